@@ -1,0 +1,25 @@
+"""The command behind bench/run."""
+
+import argparse
+
+from bench import against_mcl
+
+BENCHMARKS = {
+    "speed": against_mcl.speed,
+    "agreement": against_mcl.same_clusters,
+    "scaling": against_mcl.scaling,
+}
+
+
+def main() -> None:
+    listing = "\n".join(f"  {name:<12}{run.__doc__}" for name, run in BENCHMARKS.items())
+    parser = argparse.ArgumentParser("bench/run", epilog=listing, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("benchmark", choices=BENCHMARKS, nargs="?", default="speed")
+    parser.add_argument("graphs", nargs="*", help="public graphs' file names, or names such as social-20000")
+    parser.add_argument("--threads", type=int, default=2)
+    arguments = parser.parse_args()
+    BENCHMARKS[arguments.benchmark](arguments.graphs, arguments.threads)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,31 @@
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(CLI11 REQUIRED)
+find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
+find_path(HIGHWAY_INCLUDE_DIR hwy/highway.h REQUIRED)
+find_library(ISAL_LIBRARY isal REQUIRED)
+
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS
+     backend/*.cpp flow/*.cpp graph/*.cpp io/*.cpp job/*.cpp quality/*.cpp support/*.cpp)
+add_library(entrain STATIC ${library_sources})
+add_library(entrain::entrain ALIAS entrain)
+target_compile_features(entrain PUBLIC cxx_std_20)
+target_include_directories(entrain PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
+target_include_directories(entrain SYSTEM PRIVATE ${FAST_FLOAT_INCLUDE_DIR} ${HIGHWAY_INCLUDE_DIR})
+target_link_libraries(entrain PRIVATE OpenMP::OpenMP_CXX fmt::fmt nlohmann_json::nlohmann_json ${ISAL_LIBRARY})
+set_source_files_properties(job/api.cpp PROPERTIES COMPILE_DEFINITIONS ENTRAIN_VERSION="${PROJECT_VERSION}")
+
+# For the project's own programs, which reach behind the public API.
+add_library(entrain_internals INTERFACE)
+target_include_directories(entrain_internals INTERFACE .)
+target_link_libraries(entrain_internals INTERFACE entrain OpenMP::OpenMP_CXX fmt::fmt)
+
+file(GLOB command_sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(entrain_command ${command_sources})
+set_target_properties(entrain_command PROPERTIES OUTPUT_NAME entrain)
+target_link_libraries(entrain_command PRIVATE entrain_internals CLI11::CLI11)
+
+# In a folder of its own, so that it shadows the real mcl only for those who put that folder on their PATH.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/mcl-bin)
+file(CREATE_LINK ../bin/entrain ${PROJECT_BINARY_DIR}/mcl-bin/mcl SYMBOLIC)

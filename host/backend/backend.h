@@ -1,0 +1,23 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "backend/flow_engine.h"
+#include "support/context.h"
+
+namespace entrain {
+
+// A place to compute, with one engine for each family of methods.
+class Backend {
+ public:
+  virtual ~Backend() = default;
+
+  virtual std::string name() const = 0;
+  virtual std::string device() const = 0;
+
+  // `flow` has columns that sum to 1 or are empty, in any order of rows. The context must outlive the engine.
+  virtual std::unique_ptr<FlowEngine> flow_engine(Csr flow, const Pruning& pruning, const Context& context) = 0;
+};
+
+}  // namespace entrain

@@ -1,0 +1,123 @@
+// The product of the matrix with one panel, a tile of rows at a time. The order of the additions depends on the matrix
+// alone.
+#include "backend/cpu/flow_kernels.h"
+#include "backend/cpu/flow_terms-inl.h"
+#include "backend/cpu/lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace entrain::cpu::HWY_NAMESPACE {
+namespace {
+
+// An odd number of cache lines, so that the lanes' arrays don't compete for the same sets of the cache.
+std::size_t scalar_stride(const LaneProduct& product) { return (product.dense_rows / kLanes | 1) * kLanes; }
+
+std::size_t dense_rows_in(NodeId tile, const LaneProduct& product) {
+  return std::min(kTileRows, product.dense_rows - tile * kTileRows);
+}
+
+// Starts a tile from the scalar sums, and leaves those zero.
+HWY_NOINLINE void load_scalar_sums(LaneProduct& product, NodeId tile) {
+  const std::size_t stride = scalar_stride(product);
+  for (std::size_t place = 0, end = dense_rows_in(tile, product); place < end; place += kWidth) {
+    for (std::size_t first_lane = 0; first_lane < kLanes; first_lane += kWidth) {
+      Floats block[kWidth];  // NOLINT(modernize-avoid-c-arrays)
+      float* from = product.scalar_sums.data() + first_lane * stride + tile * kTileRows + place;
+      float* to = product.tile_sums.data() + place * kLanes + first_lane;
+#pragma GCC unroll 16
+      for (std::size_t at = 0; at < kWidth; ++at) {
+        block[at] = Load(kFloats, from + at * stride);
+        Store(Zero(kFloats), kFloats, from + at * stride);
+      }
+      transpose(block);
+#pragma GCC unroll 16
+      for (std::size_t at = 0; at < kWidth; ++at) Store(block[at], kFloats, to + at * kLanes);
+    }
+  }
+}
+
+// Lists the marked places and clears their marks.
+std::size_t take_touched(std::uint8_t* touched, NodeId* places) {
+  std::size_t count = 0;
+  for (std::size_t first = 0; first < kTileRows; first += 64) {
+    std::array<std::uint64_t, 8> words;
+    std::memcpy(words.data(), touched + first, sizeof words);
+    if ((words[0] | words[1] | words[2] | words[3] | words[4] | words[5] | words[6] | words[7]) == 0) continue;
+    for (std::size_t at = first; at < first + 64; at += kWidth) {
+      const auto marked = Gt(PromoteTo(kRows, LoadU(hn::Rebind<std::uint8_t, RowTag>(), touched + at)), Zero(kRows));
+      StoreU(Compress(Iota(kRows, at), marked), kRows, places + count);
+      count += CountTrue(kRows, marked);
+    }
+    std::memset(touched + first, 0, sizeof words);
+  }
+  return count;
+}
+
+// Copies to the result those of the tile's rows that reach the floor. `place_at` gives the `count` rows to try.
+template <class PlaceAt>
+HWY_NOINLINE void keep_rows(LaneProduct& product, NodeId tile, float floor, std::size_t count,
+                            const PlaceAt& place_at) {
+  const float* sums = product.tile_sums.data();
+  std::uint8_t* marks = product.touched.data();
+  for (std::size_t at = 0; at < count; ++at) {
+    const std::size_t place = place_at(at);
+    Floats largest = Load(kFloats, sums + place * kLanes);
+    for (std::size_t lane = kWidth; lane < kLanes; lane += kWidth) {
+      largest = Max(largest, Load(kFloats, sums + place * kLanes + lane));
+    }
+    marks[place] = static_cast<std::uint8_t>(!AllFalse(kFloats, Ge(largest, Set(kFloats, floor))));
+  }
+  LaneRows& result = product.result;
+  NodeId* rows = with_room(result.rows, result.count + count + kWidth) + result.count;
+  const std::size_t kept = take_touched(marks, rows);
+  float* kept_sums = with_room(result.sums, (result.count + kept) * kLanes) + result.count * kLanes;
+  for (std::size_t at = 0; at < kept; ++at) {
+    std::memcpy(kept_sums + at * kLanes, sums + rows[at] * kLanes, kLanes * sizeof(float));
+    rows[at] += tile << kTileShift;
+  }
+  result.count += kept;
+}
+
+// Keeps what it must of the tile's touched rows, and zeroes them.
+void drain_touched_rows(LaneProduct& product, NodeId tile, float floor) {
+  std::array<NodeId, kTileRows + kWidth> places;
+  const std::size_t count = take_touched(product.touched.data(), places.data());
+  keep_rows(product, tile, floor, count, [&](std::size_t at) { return places[at]; });
+  for (const std::size_t place : std::span(places).first(count)) {
+    std::memset(&product.tile_sums[place * kLanes], 0, kLanes * sizeof(float));
+  }
+}
+
+void multiply(LaneProduct& product, float floor) {
+  const std::size_t term_count = product.own_terms.size() + product.shared_terms.size();
+  NodeId* own_tiles = with_room(product.next_tiles, term_count + kWidth);
+  NodeId* shared_tiles = std::ranges::transform(product.own_terms, own_tiles, next_tile_of<OwnTerm>).out;
+  std::ranges::transform(product.shared_terms, shared_tiles, next_tile_of<SharedTerm>);
+  product.result.count = 0;
+
+  if (product.dense_rows > 0) {
+    product.scalar_sums.resize(kLanes * scalar_stride(product), 0);
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      add_scalar_terms(product.scalar_terms[lane], &product.scalar_sums[lane * scalar_stride(product)]);
+    }
+    for (NodeId tile = 0; tile * kTileRows < product.dense_rows; ++tile) {
+      load_scalar_sums(product, tile);
+      add_terms<false>(product.shared_terms, shared_tiles, tile, product);
+      add_terms<false>(product.own_terms, own_tiles, tile, product);
+      keep_rows(product, tile, floor, dense_rows_in(tile, product), [](std::size_t at) { return at; });
+    }
+    std::fill_n(product.tile_sums.data(), dense_rows_in(0, product) * kLanes, 0.0F);
+    return;
+  }
+  while (true) {
+    NodeId tile = kNoTile;
+    for (std::size_t at = 0; at < term_count; ++at) tile = std::min(tile, own_tiles[at]);
+    if (tile == kNoTile) return;
+    add_terms<true>(product.shared_terms, shared_tiles, tile, product);
+    add_terms<true>(product.own_terms, own_tiles, tile, product);
+    drain_touched_rows(product, tile, floor);
+  }
+}
+
+}  // namespace
+}  // namespace entrain::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

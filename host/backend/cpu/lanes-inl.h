@@ -1,0 +1,60 @@
+// The vector types that the kernels share. Like every "-inl.h" file, this is compiled once for each instruction set,
+// which is why it has Highway's toggling guard.
+#if defined(ENTRAIN_LANES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef ENTRAIN_LANES_INL_H
+#undef ENTRAIN_LANES_INL_H
+#else
+#define ENTRAIN_LANES_INL_H
+#endif
+
+#include <hwy/highway.h>
+
+#include "backend/cpu/panel.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace entrain::cpu::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using FloatTag = hn::CappedTag<float, kLanes>;
+using RowTag = hn::Rebind<NodeId, FloatTag>;
+using Floats = hn::Vec<FloatTag>;
+using Rows = hn::Vec<RowTag>;
+using FloatMask = hn::Mask<FloatTag>;
+
+inline constexpr FloatTag kFloats;
+inline constexpr RowTag kRows;
+inline constexpr std::size_t kWidth = hn::MaxLanes(kFloats);
+inline constexpr std::size_t kVectorsPerRow = kLanes / kWidth;
+
+// Of a square of kWidth vectors.
+HWY_INLINE void transpose(Floats* block) {
+#if HWY_TARGET != HWY_SCALAR
+#pragma GCC unroll 4
+  for (std::size_t round = 1; round < kWidth; round *= 2) {
+    Floats next[kWidth];  // NOLINT(modernize-avoid-c-arrays)
+#pragma GCC unroll 8
+    for (std::size_t pair = 0; pair < kWidth / 2; ++pair) {
+      next[pair] = ConcatEven(kFloats, block[2 * pair + 1], block[2 * pair]);
+      next[kWidth / 2 + pair] = ConcatOdd(kFloats, block[2 * pair + 1], block[2 * pair]);
+    }
+#pragma GCC unroll 16
+    for (std::size_t at = 0; at < kWidth; ++at) block[at] = next[at];
+  }
+#else
+  (void)block;
+#endif
+}
+
+// Writes the chosen entries side by side, and junk for the rest of a vector. Returns how many were chosen.
+// (CompressStore writes no junk, but AMD's processors take a hundred cycles over it.)
+HWY_INLINE std::size_t store_kept(FloatMask keep, Rows rows, Floats values, NodeId* row_out, float* value_out) {
+  StoreU(Compress(rows, RebindMask(kRows, keep)), kRows, row_out);
+  StoreU(Compress(values, keep), kFloats, value_out);
+  return CountTrue(kFloats, keep);
+}
+
+}  // namespace entrain::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

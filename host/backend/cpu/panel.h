@@ -1,0 +1,97 @@
+// The CPU's flow matrix is a row of panels, each of kLanes neighbouring columns.
+//
+// After renumbering, neighbouring columns have many rows in common. A panel lists those "shared" rows once, and every
+// column stores a value for each, zero or not. That halves their memory and makes them a dense block to multiply.
+// What is left over are each column's "own" entries.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "graph/csr.h"
+#include "support/arena.h"
+
+namespace entrain::cpu {
+
+inline constexpr std::size_t kLanes = 16;
+
+// A product is summed one tile of rows at a time, so that the sums stay in the second-level cache. Every list of rows
+// is therefore in ascending order of tile.
+inline constexpr int kTileShift = 13;
+inline constexpr std::size_t kTileRows = std::size_t{1} << kTileShift;
+
+// The dense kernel may read this many values past a column's shared ones. They are finite.
+inline constexpr std::size_t kValueSlack = 8;
+
+// Some of a column's entries.
+struct Entries {
+  const NodeId* rows = nullptr;
+  const float* values = nullptr;
+  std::size_t count = 0;
+};
+
+// A view of memory that an Arena owns.
+class Panel {
+ public:
+  std::span<const NodeId> shared_rows() const { return {rows_, shared_count_}; }
+  Entries shared(std::size_t lane) const { return {rows_, values_ + lane * shared_count_, shared_count_}; }
+  Entries own(std::size_t lane) const {
+    return {rows_ + shared_count_ + starts_[lane], values_ + kLanes * shared_count_ + starts_[lane],
+            starts_[lane + 1] - starts_[lane]};
+  }
+
+  // Calls visit(row, value) for each non-zero of a column.
+  template <class Visit>
+  void for_each(std::size_t lane, const Visit& visit) const {
+    for (const Entries& part : {shared(lane), own(lane)}) {
+      for (std::size_t at = 0; at < part.count; ++at) {
+        if (part.values[at] != 0) visit(part.rows[at], part.values[at]);
+      }
+    }
+  }
+
+  // Every row with an entry, some of them more than once.
+  std::span<const NodeId> rows() const { return {rows_, shared_count_ + starts_.back()}; }
+  std::span<const float> values() const { return {values_, kLanes * shared_count_ + starts_.back()}; }
+  std::uint64_t entries() const { return entries_; }
+  std::uint64_t bytes() const { return rows().size_bytes() + values().size_bytes(); }
+
+  Panel copied_to(Arena& arena) const;
+  bool operator==(const Panel& other) const;
+
+ private:
+  friend class PanelPacker;
+
+  void allocate(std::size_t own_count, Arena& arena);
+
+  NodeId* rows_ = nullptr;
+  float* values_ = nullptr;
+  std::size_t shared_count_ = 0;
+  std::array<std::size_t, kLanes + 1> starts_{};
+  std::uint64_t entries_ = 0;
+};
+
+using PanelMatrix = std::vector<Panel>;
+
+// Makes panels from columns that hold no zeros. One thread may use it over and over.
+class PanelPacker {
+ public:
+  explicit PanelPacker(NodeId size) : marks_(size, 0) {}
+
+  Panel pack(const std::array<Entries, kLanes>& columns, Arena& arena);
+
+ private:
+  std::span<NodeId> count_rows(const std::array<Entries, kLanes>& columns, std::uint64_t entries);
+  void order_by_tile(std::span<NodeId> rows, float* values);
+
+  Array<std::uint32_t> marks_;  // by row: 0 between calls; then the columns that have it; then its shared place + 1
+  Array<NodeId> distinct_rows_;
+  Array<NodeId> shared_rows_;
+  std::vector<std::pair<NodeId, float>> sorted_;
+};
+
+}  // namespace entrain::cpu

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <span>
+
+#include "backend/cpu/flow_kernels.h"
+#include "graph/sparse_sums.h"
+
+namespace entrain::cpu {
+
+// One thread's means to compute panels of the next flow matrix. The unpruned product exists for one panel at a time.
+class PanelStep {
+ public:
+  struct Outcome {
+    Panel panel;
+    float chaos = 0;
+  };
+
+  PanelStep(NodeId size, const FlowKernels& kernels, const Pruning& pruning);
+
+  Outcome compute(const PanelMatrix& flow, const Panel& panel, float inflation, Arena& arena);
+
+ private:
+  std::span<NodeId> distinct_sources(const Panel& panel);
+  bool worth_lanes(const PanelMatrix& flow, const Panel& panel);
+  void gather_factors(const Panel& panel);
+  void list_terms(const PanelMatrix& flow);
+  void multiply_in_lanes(const PanelMatrix& flow, const Panel& panel);
+  void multiply_column(const PanelMatrix& flow, const Panel& panel, std::size_t lane);
+
+  NodeId size_;
+  FlowKernels kernels_;
+  Pruning pruning_;
+  PanelPacker packer_;
+  WorkColumns columns_;
+  Array<float> scratch_;
+  SparseSums<double> column_sums_;
+
+  // The panel's distinct rows, which name the columns of the matrix that it needs, and kLanes factors for each.
+  std::span<NodeId> sources_;
+  Array<NodeId> source_space_;
+  Array<NodeId> places_;  // by row; 0 between panels
+  Array<float> factors_;
+  Array<std::uint32_t> lane_masks_;  // the lanes whose factor may be other than 0
+  LaneProduct product_;
+};
+
+}  // namespace entrain::cpu

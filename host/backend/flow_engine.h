@@ -1,0 +1,39 @@
+// The arithmetic of the flow methods. An engine keeps the flow matrix wherever it works best.
+#pragma once
+
+#include <cstdint>
+
+#include "graph/csr.h"
+
+namespace entrain {
+
+// mcl's rule for thinning a column of the product. "The k largest" always includes every tie with the k-th.
+//   1. Keep the entries of at least `cutoff`.
+//   2. If they are fewer than `recover` and hold less than `recover_mass`, keep the `recover` largest instead.
+//   3. Otherwise keep their `select` largest; and if those are too few and too light in the same way, their `recover`
+//      largest instead.
+// A column that would be left empty keeps its largest entry.
+struct Pruning {
+  float cutoff = 1e-4F;
+  std::uint32_t select = 1100;  // 0 for no limit
+  std::uint32_t recover = 1400;
+  float recover_mass = 0.9F;
+};
+
+struct FlowStep {
+  float chaos = 0;  // the largest of the columns': (max - sum of squares) x entries, after pruning
+  std::uint64_t entries = 0;
+};
+
+class FlowEngine {
+ public:
+  virtual ~FlowEngine() = default;
+
+  // M becomes M x M, with each column pruned, raised to the power `inflation` and scaled to sum to 1.
+  virtual FlowStep expand_and_inflate(float inflation) = 0;
+
+  // One list for each column, in no particular order.
+  virtual Csr matrix() = 0;
+};
+
+}  // namespace entrain

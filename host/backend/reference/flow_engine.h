@@ -1,0 +1,26 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "backend/flow_engine.h"
+#include "support/context.h"
+
+namespace entrain::reference {
+
+struct Entry {
+  NodeId row;
+  float value;
+};
+using Column = std::vector<Entry>;
+
+// Column `column` of flow x flow, by ascending row.
+Column expanded_column(const Csr& flow, NodeId column);
+
+Column pruned(const Column& column, const Pruning& pruning);
+
+Column inflated(Column column, double inflation);
+
+std::unique_ptr<FlowEngine> make_flow_engine(Csr flow, const Pruning& pruning, const Context& context);
+
+}  // namespace entrain::reference

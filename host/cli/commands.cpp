@@ -1,0 +1,89 @@
+// entrain's own command line, built from the option table.
+#include "cli/commands.h"
+
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+#include <vector>
+
+#include "cli/console.h"
+#include "io/output_file.h"
+#include "job/option_table.h"
+#include "job/summary.h"
+
+namespace entrain {
+namespace {
+
+void add_option(CLI::App& command, const OptionSpec& spec, Job& job) {
+  const std::string names = spec.letter == 0 ? spec.flag() : fmt::format("-{},{}", spec.letter, spec.flag());
+  const auto set = [&spec, &job](const std::string& text) { spec.set(job, text, spec.flag()); };
+  std::string help(spec.help);
+  if (!spec.default_text().empty()) help += fmt::format(" (default: {})", spec.default_text());
+  std::string value(spec.placeholder);
+  for (const std::string_view choice : spec.choices) value += fmt::format("{}{}", value.empty() ? "" : "|", choice);
+
+  CLI::Option* option =
+      spec.is_switch()
+          ? command.add_flag_callback(
+                names, [set] { set("true"); }, help)
+          : command.add_option_function<std::string>(names, set, help)->type_name(value.empty() ? "NUMBER" : value);
+  option->group(std::string(group_title(spec.group)))->take_last();
+}
+
+CLI::App& add_graph_command(CLI::App& app, const std::string& name, const std::string& purpose, Job& job) {
+  CLI::App& command = *app.add_subcommand(name, purpose);
+  command.add_option("GRAPH", job.graph, "An edge list or a .mci matrix, plain or gzip; - for standard input")
+      ->required()
+      ->type_name("");
+  return command;
+}
+
+Console::Level console_level(const Job& job) {
+  return job.quiet ? Console::Level::warnings : Console::Level::everything;
+}
+
+void add_cluster_command(CLI::App& app, Job& job) {
+  CLI::App& command = add_graph_command(app, "cluster", "Find the clusters of a graph", job);
+  for (const OptionSpec& spec : option_table()) add_option(command, spec, job);
+  command.callback([&] { run_on_console(job, console_level(job)); });
+}
+
+void add_info_command(CLI::App& app, Job& job) {
+  CLI::App& command = add_graph_command(app, "info", "Show how a graph is read, and its size", job);
+  for (const OptionSpec& spec : option_table()) {
+    if (spec.group != OptionGroup::output || spec.name == "quiet") add_option(command, spec, job);
+  }
+  const CLI::Option* json = command.add_flag("--json")->description("Print JSON");
+  command.callback([&job, json] {
+    const Graph graph = read_graph(job.graph, job, Console(console_level(job)).observer());
+    print(info_text(job, GraphData::of(graph), json->count() > 0));
+  });
+}
+
+}  // namespace
+
+void print(std::string_view text) { (OutputFile("-") << text).commit(); }
+
+void run_entrain_command(std::span<const std::string> arguments) {
+  CLI::App app("Entrain finds the clusters of large graphs.", "entrain");
+  app.set_version_flag("--version", fmt::format("entrain {}", version()));
+  app.require_subcommand(0, 1);
+  Job job;
+  add_cluster_command(app, job);
+  add_info_command(app, job);
+  app.add_subcommand("mcl", "Take mcl's own command line; see entrain mcl -h");
+  app.add_subcommand("options", "Print every option as Markdown")->callback([] { print(option_reference()); });
+
+  try {
+    app.parse(std::vector<std::string>(arguments.rbegin(), arguments.rend()));
+  } catch (const CLI::CallForVersion& request) {
+    return print(std::string(request.what()) + "\n");
+  } catch (const CLI::CallForHelp&) {
+    return print(app.help());
+  } catch (const CLI::ParseError& error) {
+    throw InputError(std::string(error.what()) + "; see --help");
+  }
+  if (app.get_subcommands().empty()) throw InputError("a command is needed\n" + app.help());
+}
+
+}  // namespace entrain

@@ -1,0 +1,70 @@
+#include "cli/console.h"
+
+#include <fmt/core.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <cstdio>
+
+#include "support/text.h"
+
+namespace entrain {
+namespace {
+
+// A closed or full standard error is no reason to fail a job, and fmt::print would throw.
+void say(const std::string& text) { std::fputs(text.c_str(), stderr); }
+
+std::size_t terminal_width() {
+  winsize size{};
+  return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+}
+
+}  // namespace
+
+Console::Console(Level level) : level_(level), on_terminal_(isatty(STDERR_FILENO) != 0) {}
+
+Observer Console::observer() {
+  Observer observer;
+  if (level_ == Level::everything && on_terminal_) {
+    observer.progress = [this](const Progress& progress) { show_progress(progress); };
+  }
+  if (level_ != Level::silent) {
+    observer.warning = [this](const std::string& message) {
+      clear_progress();
+      say("entrain: warning: " + message + "\n");
+    };
+  }
+  return observer;
+}
+
+void Console::show_progress(const Progress& progress) {
+  // The clusters may be about to go to this same terminal.
+  if (progress.phase == "writing") return clear_progress();
+  const double seconds = std::chrono::duration<double>(Clock::now() - start_).count();
+  std::string line = fmt::format("[{:.1f} s] {}", seconds, progress.phase);
+  if (progress.iteration > 0) line += fmt::format(", iteration {}", progress.iteration);
+  if (!progress.detail.empty()) line += ": " + progress.detail;
+  say("\r" + line.substr(0, terminal_width() - 1) + "\x1b[K");
+  progress_showing_ = true;
+}
+
+void Console::clear_progress() {
+  if (progress_showing_) say("\r\x1b[K");
+  progress_showing_ = false;
+}
+
+void Console::closing_line(const JobOutcome& outcome) {
+  if (level_ != Level::everything) return;
+  const Result& result = outcome.result;
+  say(fmt::format("entrain: {} from {} and {}; {}{} on {} ({}); {:.2f} s, {}\n", counted(result.clusters, "cluster"),
+                  counted(outcome.nodes, "node"), counted(outcome.edges, "edge"),
+                  result.converged ? "" : "not converged after ", counted(result.iterations, "iteration"),
+                  result.backend, result.device, outcome.seconds, readable_bytes(outcome.peak_memory_bytes)));
+}
+
+void run_on_console(const Job& job, Console::Level level) {
+  Console console(level);
+  console.closing_line(run_job(job, console.observer()));
+}
+
+}  // namespace entrain

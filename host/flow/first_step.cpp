@@ -1,0 +1,47 @@
+#include "flow/first_step.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "backend/reference/flow_engine.h"
+#include "entrain/error.h"
+#include "support/hash.h"
+#include "support/text.h"
+
+namespace entrain {
+
+void require_room_for_first_step(const Csr& flow, const Pruning& pruning, std::uint64_t memory_bytes) {
+  constexpr double kLeastBytesPerEntry = 4;
+  constexpr int kFewestSamples = 4;
+  constexpr int kMostSamples = 256;
+  constexpr std::uint64_t kSampledEntries = 2'000'000;
+
+  // There are as many products as this if the graph is undirected, and no more otherwise.
+  double products = 0;
+  std::size_t hub_degree = 0;
+  for (NodeId node = 0; node < flow.size(); ++node) {
+    products += static_cast<double>(flow.degree(node)) * static_cast<double>(flow.degree(node));
+    hub_degree = std::max(hub_degree, flow.degree(node) - 1);
+  }
+  const auto memory = static_cast<double>(memory_bytes);
+  if (products * kLeastBytesPerEntry < memory || hub_degree <= std::max(pruning.select, pruning.recover)) return;
+
+  std::uint64_t expanded = 0;
+  std::uint64_t kept = 0;
+  int samples = 0;
+  for (; samples < kFewestSamples || (samples < kMostSamples && expanded < kSampledEntries); ++samples) {
+    const reference::Column column = reference::expanded_column(flow, mix_bits(samples + 1) % flow.size());
+    expanded += column.size();
+    kept += reference::pruned(column, pruning).size();
+  }
+  const double needed = static_cast<double>(kept) / samples * flow.size() * kLeastBytesPerEntry;
+  if (needed < memory) return;
+  throw ResourceError(fmt::format(
+      "MCL's first step would need about {} of memory, and {} is free. The largest hub has {}; remove such hubs, or "
+      "let pruning drop their weak flows with --recover 0",
+      readable_bytes(static_cast<std::uint64_t>(needed)), readable_bytes(memory_bytes),
+      counted(hub_degree, "neighbour")));
+}
+
+}  // namespace entrain

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "backend/backend.h"
+#include "graph/partition.h"
+
+namespace entrain {
+
+struct Clustering {
+  Partition clusters;  // largest first
+  int iterations = 0;
+  bool converged = false;
+};
+
+// The pruning that --scheme and the options that override it ask for.
+Pruning pruning_for(const Options& options);
+
+Clustering mcl(const Csr& graph, const Options& options, Backend& backend, const Context& context);
+
+}  // namespace entrain

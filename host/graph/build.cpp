@@ -1,0 +1,161 @@
+// Edges to CSR. Writing each arc straight to its node would miss the cache every time, so arcs are first dealt into
+// buckets of consecutive nodes, and each bucket is then radix-sorted within the cache.
+#include "graph/build.h"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstring>
+#include <utility>
+
+#include "support/parallel.h"
+
+namespace entrain {
+namespace {
+
+constexpr std::uint64_t kArcsPerBucket = 1 << 15;
+constexpr int kDigitBits = 11;
+
+// The key is the source's place in its bucket, then the target.
+struct Arc {
+  std::uint64_t key;
+  float weight;
+} __attribute__((packed, aligned(4)));
+
+struct Buckets {
+  int shift = 0;  // a node's bucket is node >> shift
+  std::vector<std::uint64_t> starts;
+  Array<std::uint16_t> sources;  // beside the CSR's targets and weights: the source, less the bucket's first node
+
+  std::size_t count() const { return starts.size() - 1; }
+};
+
+int bucket_shift(NodeId node_count, std::uint64_t arcs) {
+  constexpr std::uint64_t kMostBuckets = 2048;  // dealing slows down once the open buckets outgrow the cache
+  const std::uint64_t wanted = std::clamp<std::uint64_t>(arcs / kArcsPerBucket, 1, kMostBuckets);
+  return std::min(16, static_cast<int>(std::bit_width(node_count / wanted)));
+}
+
+// Each worker deals its own share of the batches into its own part of every bucket.
+Buckets deal_arcs(NodeId node_count, std::uint64_t edges, EdgeBatches& batches, Direction direction, Csr& csr,
+                  const Context& context) {
+  Buckets buckets;
+  const int shift = buckets.shift = bucket_shift(node_count, 2 * edges);
+  const std::size_t bucket_count = (node_count >> shift) + 1;
+  const std::size_t share = batches.size() / context.threads() + 1;
+  std::vector<std::vector<std::uint64_t>> cursors(context.threads(), std::vector<std::uint64_t>(bucket_count));
+  parallel_for(context, batches.size(), share, [&](std::size_t batch) {
+    std::uint64_t* counts = cursors[batch / share].data();
+    for (const Edge& edge : batches[batch]) {
+      if (edge.source == edge.target) continue;
+      ++counts[edge.source >> shift];
+      ++counts[edge.target >> shift];
+    }
+  });
+  std::uint64_t arcs = 0;
+  for (std::size_t bucket = 0; bucket < bucket_count; ++bucket) {
+    buckets.starts.push_back(arcs);
+    for (auto& cursor : cursors) arcs += std::exchange(cursor[bucket], arcs);
+  }
+  buckets.starts.push_back(arcs);
+
+  buckets.sources.resize(arcs);
+  csr.targets.resize(arcs);
+  csr.weights.resize(arcs);
+  parallel_for(context, batches.size(), share, [&](std::size_t batch) {
+    context.throw_if_cancelled();
+    std::uint64_t* cursor = cursors[batch / share].data();
+    const auto deal = [&](NodeId source, NodeId target, float weight) {
+      const std::uint64_t at = cursor[source >> shift]++;
+      buckets.sources[at] = static_cast<std::uint16_t>(source & ((1U << shift) - 1));
+      csr.targets[at] = target;
+      csr.weights[at] = weight;
+    };
+    for (const Edge& edge : std::exchange(batches[batch], {})) {
+      if (edge.source == edge.target) continue;
+      deal(edge.source, edge.target, edge.weight);
+      deal(edge.target, edge.source, direction == Direction::undirected ? edge.weight : 0);
+    }
+  });
+  return buckets;
+}
+
+struct SortSpace {
+  Array<Arc> arcs;
+  Array<Arc> spare;
+
+  void sort(std::size_t count, int key_bits) {
+    with_room(spare, count);
+    for (int low_bit = 0; low_bit < key_bits; low_bit += kDigitBits) {
+      const auto digit = [&](const Arc& arc) { return (arc.key >> low_bit) & ((1U << kDigitBits) - 1); };
+      std::array<std::size_t, 1U << kDigitBits> places{};
+      for (std::size_t at = 0; at < count; ++at) ++places[digit(arcs[at])];
+      std::size_t total = 0;
+      for (std::size_t& place : places) total += std::exchange(place, total);
+      for (std::size_t at = 0; at < count; ++at) spare[places[digit(arcs[at])]++] = arcs[at];
+      arcs.swap(spare);
+    }
+  }
+};
+
+// Sorts and merges a bucket in place, notes its nodes' degrees in the offsets and returns how many arcs are left.
+std::uint64_t merge_bucket(const Buckets& buckets, std::size_t bucket, Csr& csr, SortSpace& space) {
+  const std::uint64_t start = buckets.starts[bucket];
+  const std::uint64_t count = buckets.starts[bucket + 1] - start;
+  const auto target_bits = static_cast<int>(std::bit_width(csr.size()));
+  with_room(space.arcs, count);
+  for (std::uint64_t at = start; at < start + count; ++at) {
+    space.arcs[at - start] = {std::uint64_t{buckets.sources[at]} << target_bits | csr.targets[at], csr.weights[at]};
+  }
+  space.sort(count, target_bits + buckets.shift);
+
+  std::uint64_t end = start;
+  for (std::uint64_t at = 0; at < count; ++at) {
+    const Arc arc = space.arcs[at];
+    if (at > 0 && arc.key == space.arcs[at - 1].key) {
+      if (arc.weight > csr.weights[end - 1]) csr.weights[end - 1] = arc.weight;
+      continue;
+    }
+    csr.targets[end] = static_cast<NodeId>(arc.key & ((std::uint64_t{1} << target_bits) - 1));
+    csr.weights[end++] = arc.weight;
+    ++csr.offsets[(bucket << buckets.shift) + (arc.key >> target_bits) + 1];
+  }
+  return end - start;
+}
+
+}  // namespace
+
+BuiltAdjacency build_adjacency(NodeId node_count, EdgeBatches batches, Direction direction, const Context& context) {
+  std::uint64_t edges = 0;
+  for (const auto& batch : batches) edges += batch.size();
+
+  BuiltAdjacency built;
+  Csr& csr = built.adjacency;
+  csr.offsets.assign(std::size_t{node_count} + 1, 0);
+  const Buckets buckets = deal_arcs(node_count, edges, batches, direction, csr, context);
+
+  std::vector<std::uint64_t> kept(buckets.count());
+  PerWorker<SortSpace> spaces(context);
+  parallel_pieces(context, buckets.count(), 1, [&](std::size_t bucket, std::size_t /*end*/, int worker) {
+    kept[bucket] = merge_bucket(buckets, bucket, csr, spaces.get(worker));
+  });
+
+  std::uint64_t end = 0;
+  for (std::size_t bucket = 0; bucket < buckets.count(); end += kept[bucket++]) {
+    const std::uint64_t start = buckets.starts[bucket];
+    if (start == end || kept[bucket] == 0) continue;
+    std::memmove(&csr.targets[end], &csr.targets[start], kept[bucket] * sizeof(NodeId));
+    std::memmove(&csr.weights[end], &csr.weights[start], kept[bucket] * sizeof(float));
+  }
+  csr.allocate_from_lengths();
+  const std::uint64_t dealt = buckets.starts.back();
+  if (end < dealt / 4 * 3) {
+    csr.targets.shrink_to_fit();
+    csr.weights.shrink_to_fit();
+  }
+  built.loops = edges - dealt / 2;
+  built.repeats = (dealt - end) / 2;
+  return built;
+}
+
+}  // namespace entrain

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "graph/csr.h"
+#include "support/context.h"
+
+namespace entrain {
+
+// Edges in the pieces that they were read in, so that nothing is copied to make room.
+using EdgeBatches = std::vector<std::vector<Edge>>;
+
+inline void append_edge(EdgeBatches& batches, const Edge& edge) {
+  constexpr std::size_t kBatchEdges = 1 << 16;
+  if (batches.empty() || batches.back().size() >= kBatchEdges) batches.emplace_back();
+  batches.back().push_back(edge);
+}
+
+enum class Direction { undirected, directed };
+
+struct BuiltAdjacency {
+  Csr adjacency;
+  std::uint64_t loops = 0;
+  std::uint64_t repeats = 0;  // in a directed graph this also counts each arc that answers another
+};
+
+// Drops loops and keeps the heaviest of repeated edges.
+BuiltAdjacency build_adjacency(NodeId node_count, EdgeBatches batches, Direction direction, const Context& context);
+
+}  // namespace entrain

@@ -1,0 +1,39 @@
+// What is behind the public Graph.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "graph/csr.h"
+#include "graph/names.h"
+
+namespace entrain {
+
+// How a file was understood.
+struct Origin {
+  std::string format;
+  bool directed = false;
+  bool weighted = false;
+  bool header = false;
+  std::uint64_t loops = 0;
+  std::uint64_t repeats = 0;
+  std::uint64_t below_min_weight = 0;
+};
+
+struct GraphData {
+  Csr adjacency;
+  Names names;
+  // The nodes' ascending indices in mcl's native format. Empty means 0, 1, 2...
+  std::vector<std::uint64_t> native_ids;
+  Origin origin;
+
+  std::uint64_t native_id(NodeId node) const { return native_ids.empty() ? node : native_ids[node]; }
+
+  static const GraphData& of(const Graph& graph) { return *graph.data_; }
+  Graph into_graph() && { return Graph(std::make_shared<const GraphData>(std::move(*this))); }
+};
+
+}  // namespace entrain

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "entrain/graph.h"
+
+namespace entrain {
+
+// The nodes' names, end to end in one string.
+class Names {
+ public:
+  NodeId size() const { return static_cast<NodeId>(offsets_.size() - 1); }
+
+  std::string_view operator[](std::size_t node) const {
+    return {text_.data() + offsets_[node], offsets_[node + 1] - offsets_[node]};
+  }
+
+  void push_back(std::string_view name) {
+    text_ += name;
+    offsets_.push_back(text_.size());
+  }
+
+  void drop_first(NodeId count) { offsets_.erase(offsets_.begin(), offsets_.begin() + count); }
+
+ private:
+  std::string text_;
+  std::vector<std::uint64_t> offsets_{0};
+};
+
+}  // namespace entrain

@@ -1,0 +1,55 @@
+#include "graph/partition.h"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "graph/csr.h"
+
+namespace entrain {
+
+Partition numbered_by_first_node(std::vector<NodeId> labels) {
+  std::vector<NodeId> numbers(labels.size(), kNoNode);
+  NodeId count = 0;
+  for (NodeId& label : labels) {
+    if (numbers[label] == kNoNode) numbers[label] = count++;
+    label = numbers[label];
+  }
+  return {std::move(labels), count};
+}
+
+Partition numbered_largest_first(std::vector<NodeId> labels) {
+  Partition partition = numbered_by_first_node(std::move(labels));
+  const std::vector<NodeId> sizes = group_sizes(partition.labels, partition.count);
+  std::vector<NodeId> order = all_nodes(partition.count);
+  std::stable_sort(order.begin(), order.end(), [&](NodeId a, NodeId b) { return sizes[a] > sizes[b]; });
+  const std::vector<NodeId> numbers = inverse_of(order);
+  for (NodeId& label : partition.labels) label = numbers[label];
+  return partition;
+}
+
+std::vector<NodeId> group_sizes(std::span<const NodeId> labels, NodeId count) {
+  std::vector<NodeId> sizes(count);
+  for (const NodeId label : labels) ++sizes[label];
+  return sizes;
+}
+
+Members::Members(std::span<const NodeId> labels, NodeId count)
+    : starts_(group_sizes(labels, count + 1)), nodes_(labels.size()) {
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+  for (auto node = static_cast<NodeId>(labels.size()); node-- > 0;) nodes_[--starts_[labels[node]]] = node;
+}
+
+std::vector<NodeId> all_nodes(NodeId count) {
+  std::vector<NodeId> nodes(count);
+  std::iota(nodes.begin(), nodes.end(), 0);
+  return nodes;
+}
+
+std::vector<NodeId> inverse_of(std::span<const NodeId> order) {
+  std::vector<NodeId> places(order.size());
+  for (NodeId place = 0; place < order.size(); ++place) places[order[place]] = place;
+  return places;
+}
+
+}  // namespace entrain

@@ -1,0 +1,72 @@
+#include "io/weights.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "support/text.h"
+
+namespace entrain {
+namespace {
+
+// Search tools report e-values up to 10, and most are tiny. Similarities hardly ever look like that.
+constexpr double kTinyEValue = 1e-10;
+constexpr double kLargestEValue = 10;
+
+}  // namespace
+
+WeightReader::WeightReader(const TextSource& source, const Options& options)
+    : source_(&source), neg_log_(options.transform == "neg-log10"), min_weight_(options.min_weight) {}
+
+std::optional<float> WeightReader::read(std::string_view text, std::uint64_t line) {
+  const auto fail = [&](const char* cause) { source_->fail(line, "the weight " + in_quotes(text) + cause); };
+  double value = 1;
+  if (!text.empty()) {
+    const std::optional<double> number = parse_real(text);
+    if (!number) fail(" is not a number; correct it, or choose another column with --weight-column");
+    value = *number;
+    if (!std::isfinite(value)) fail(" is not a finite number; correct it or remove the edge");
+    ++given_;
+    tiny_ += static_cast<std::uint64_t>(value > 0 && value < kTinyEValue);
+    largest_ = std::max(largest_, value);
+  }
+  if (neg_log_) {
+    if (text.empty()) source_->fail(line, "the edge has no weight for --transform neg-log10 to work on; add one");
+    if (value < 0) fail(" is negative, so it has no logarithm; leave out --transform");
+    value = std::min(kLargestNegLog, -std::log10(value));
+  }
+  if (min_weight_ && value < *min_weight_) {
+    ++dropped_;
+    return std::nullopt;
+  }
+  if (value < 0) {
+    fail(neg_log_ ? " is above 1, so its -log10 is negative; --min-weight 0 drops such edges"
+                  : " is negative; --min-weight 0 drops such edges");
+  }
+  const auto weight = static_cast<float>(value);
+  if (weight > std::numeric_limits<float>::max()) fail(" is past the limit of 3.4e38; scale the weights down");
+  underflowed_ += static_cast<std::uint64_t>(weight == 0 && value > 0);
+  return weight;
+}
+
+void WeightReader::absorb(const WeightReader& other) {
+  given_ += other.given_;
+  tiny_ += other.tiny_;
+  underflowed_ += other.underflowed_;
+  dropped_ += other.dropped_;
+  largest_ = std::max(largest_, other.largest_);
+}
+
+void WeightReader::finish(Origin& origin, const Context& context) const {
+  origin.weighted = given_ > 0;
+  origin.below_min_weight = dropped_;
+  if (!neg_log_ && tiny_ > given_ / 10 && largest_ <= kLargestEValue) {
+    context.warn(source_->located(
+        0, "the weights look like e-values, where smaller means more alike; if they are, add --transform neg-log10"));
+  } else if (underflowed_ > 0) {
+    context.warn(source_->located(
+        0, counted(underflowed_, "weight") + " below 1e-45 counted as 0; scale the weights up, or see --transform"));
+  }
+}
+
+}  // namespace entrain

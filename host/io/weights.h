@@ -1,0 +1,44 @@
+// From a weight's text to its value, by the same rules in every format.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "entrain/options.h"
+#include "graph/graph_data.h"
+#include "io/text_source.h"
+#include "support/context.h"
+
+namespace entrain {
+
+// The weight that an e-value of 0 gets under --transform neg-log10, and the most that any gets.
+inline constexpr double kLargestNegLog = 200;
+
+class WeightReader {
+ public:
+  WeightReader(const TextSource& source, const Options& options);
+
+  // Empty text stands for 1. Returns nothing if --min-weight drops the edge.
+  std::optional<float> read(std::string_view text, std::uint64_t line);
+
+  // Takes over what a reader of another part of the file has seen.
+  void absorb(const WeightReader& other);
+
+  // Warns of weights that are probably not what the user meant.
+  void finish(Origin& origin, const Context& context) const;
+
+ private:
+  const TextSource* source_;
+  bool neg_log_;
+  std::optional<double> min_weight_;
+
+  std::uint64_t given_ = 0;
+  std::uint64_t tiny_ = 0;
+  std::uint64_t underflowed_ = 0;
+  std::uint64_t dropped_ = 0;
+  double largest_ = 0;
+};
+
+}  // namespace entrain

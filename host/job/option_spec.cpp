@@ -1,0 +1,133 @@
+// What is done with the option table: parsing, checking and describing.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <stdexcept>
+#include <type_traits>
+#include <utility>
+
+#include "job/option_table.h"
+#include "support/text.h"
+
+namespace entrain {
+namespace {
+
+template <class Value>
+constexpr bool kIsWhole = std::is_same_v<Value, int> || std::is_same_v<Value, std::optional<int>>;
+
+bool takes_whole_number(const OptionSpec& spec) {
+  return std::visit([]<class Value>(Value Job::* /*field*/) { return kIsWhole<Value>; }, spec.field);
+}
+
+bool takes_text(const OptionSpec& spec) { return std::holds_alternative<std::string Job::*>(spec.field); }
+
+// Empty for an option that is not set.
+std::optional<std::string> text_of(const OptionSpec& spec, const Job& job) {
+  return std::visit(
+      [&]<class Value>(Value Job::*field) -> std::optional<std::string> {
+        if constexpr (requires(Value value) { value.has_value(); }) {
+          return (job.*field) ? std::optional(fmt::format("{}", *(job.*field))) : std::nullopt;
+        } else {
+          return fmt::format("{}", job.*field);
+        }
+      },
+      spec.field);
+}
+
+}  // namespace
+
+std::string OptionSpec::flag() const {
+  std::string flag = "--" + std::string(name);
+  std::ranges::replace(flag, '_', '-');
+  return flag;
+}
+
+std::string OptionSpec::allowed() const {
+  if (!takes_text(*this) && !is_switch()) {
+    const std::string_view kind = takes_whole_number(*this) ? "a whole number" : "a number";
+    return fmt::format("{} from {:.10g} to {:.10g}", kind, lowest, highest);
+  }
+  std::string list;
+  for (const std::string_view& choice : choices) {
+    list += fmt::format("{}{}", list.empty() ? "" : (&choice == &choices.back() ? " or " : ", "), choice);
+  }
+  return list;
+}
+
+std::string OptionSpec::default_text() const { return is_switch() ? "" : text_of(*this, Job()).value_or(""); }
+
+void OptionSpec::set(Job& job, std::string_view text, std::string_view spelling) const {
+  const auto require = [&](bool condition) {
+    if (!condition) throw InputError(fmt::format("{} must be {}, not {}", spelling, allowed(), in_quotes(text)));
+  };
+  std::visit(
+      [&]<class Value>(Value Job::*member) {
+        if constexpr (std::is_same_v<Value, std::string>) {
+          require(choices.empty() || std::ranges::find(choices, text) != choices.end());
+          job.*member = text;
+        } else if constexpr (std::is_same_v<Value, bool>) {
+          job.*member = text == "true";
+        } else {
+          const std::optional<double> number = parse_real(text);
+          require(number && *number >= lowest && *number <= highest);
+          using Number = std::conditional_t<kIsWhole<Value>, int, double>;
+          require(static_cast<Number>(*number) == *number);
+          job.*member = static_cast<Number>(*number);
+        }
+      },
+      field);
+}
+
+const OptionSpec& option_named(std::string_view name) {
+  const auto found = std::ranges::find(option_table(), name, &OptionSpec::name);
+  if (found == option_table().end()) throw std::logic_error(fmt::format("no option is named {}", name));
+  return *found;
+}
+
+std::string_view group_title(OptionGroup group) {
+  switch (group) {
+    case OptionGroup::reading:
+      return "Reading";
+    case OptionGroup::method:
+      return "Method";
+    case OptionGroup::engine:
+      return "Engine";
+    case OptionGroup::output:
+      break;
+  }
+  return "Output";
+}
+
+void check_options(const Job& job) {
+  Job copy;
+  for (const OptionSpec& spec : option_table()) {
+    if (const auto text = text_of(spec, job)) spec.set(copy, *text, spec.name);
+  }
+}
+
+void check_options(const Options& options) {
+  Job job;
+  static_cast<Options&>(job) = options;
+  check_options(job);
+}
+
+std::string option_reference() {
+  std::string page =
+      "# Options\n\n"
+      "`entrain cluster` takes all of these, and `entrain info` those for reading. In JSON and in `entrain::Options` "
+      "a\n"
+      "name has underscores: `--weight-column` is `weight_column`. `entrain options` prints this page.\n";
+  std::optional<OptionGroup> group;
+  for (const OptionSpec& spec : option_table()) {
+    if (std::exchange(group, spec.group) != spec.group) {
+      page += fmt::format("\n## {}\n\n| flag | value | default | meaning |\n|---|---|---|---|\n", group_title(*group));
+    }
+    std::string value = spec.placeholder.empty() ? spec.allowed() : std::string(spec.placeholder);
+    if (const std::size_t bar = value.find('|'); bar != std::string::npos) value.replace(bar, 1, " or ");
+    const std::string letter = spec.letter == 0 ? "" : fmt::format("`-{}`, ", spec.letter);
+    page += fmt::format("| {}`{}` | {} | {} | {} |\n", letter, spec.flag(), value, spec.default_text(), spec.help);
+  }
+  return page;
+}
+
+}  // namespace entrain

@@ -1,0 +1,52 @@
+// Every option, once. The flags, the checks, the summary and the reference page are all made from this table.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "job/job.h"
+
+namespace entrain {
+
+enum class OptionGroup { reading, method, engine, output };
+
+struct OptionSpec {
+  using Field = std::variant<std::string Job::*, bool Job::*, int Job::*, double Job::*, std::optional<int> Job::*,
+                             std::optional<double> Job::*>;
+
+  std::string_view name;  // as a JSON key; the flag has dashes
+  char letter = 0;
+  OptionGroup group;
+  Field field;
+  std::string_view placeholder = {};
+  std::vector<std::string_view> choices = {};
+  double lowest = 0;
+  double highest = 0;
+  std::string_view help;
+
+  std::string flag() const;
+  bool is_switch() const { return std::holds_alternative<bool Job::*>(field); }
+  // "a, b or c", "a number from 1 to 7"; empty for free text.
+  std::string allowed() const;
+  std::string default_text() const;
+
+  // Throws InputError, which calls the option `spelling`.
+  void set(Job& job, std::string_view text, std::string_view spelling) const;
+};
+
+std::span<const OptionSpec> option_table();
+const OptionSpec& option_named(std::string_view name);
+std::string_view group_title(OptionGroup group);
+
+// For options that were assigned directly. Throws InputError.
+void check_options(const Job& job);
+void check_options(const Options& options);
+
+// The table as the Markdown of docs/options.md.
+std::string option_reference();
+
+}  // namespace entrain

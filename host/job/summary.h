@@ -1,0 +1,17 @@
+// The figures of a graph and of a run, as text.
+#pragma once
+
+#include <string>
+
+#include "graph/graph_data.h"
+#include "job/job.h"
+
+namespace entrain {
+
+// The JSON of --summary.
+std::string summary_text(const Job& job, const GraphData& graph, const JobOutcome& outcome);
+
+// What `entrain info` prints.
+std::string info_text(const Job& job, const GraphData& graph, bool as_json);
+
+}  // namespace entrain

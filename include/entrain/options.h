@@ -1,0 +1,51 @@
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace entrain {
+
+// Each field is the command's flag of the same name; docs/options.md gives ranges and meanings.
+// Assign fields by name: later releases add more.
+struct Options {
+  // Reading.
+  std::string format = "auto";
+  std::string header = "auto";
+  std::string weight_column;
+  std::string transform = "none";
+  std::optional<double> min_weight;
+  bool largest_component = false;
+  std::string tab;
+
+  // The method.
+  std::string method = "mcl";
+  double inflation = 2;
+  int scheme = 6;
+  std::optional<double> cutoff;
+  std::optional<int> select;
+  std::optional<int> recover;
+  double recover_percent = 90;
+  int max_iterations = 10000;
+
+  // Where it runs.
+  std::string backend = "auto";
+  int threads = 0;
+};
+
+struct Progress {
+  std::string_view phase;
+  int iteration = 0;  // 0 in a phase that has none
+  std::string detail;
+};
+
+// How a caller follows a long call, or stops it. The functions are called on the caller's thread.
+struct Observer {
+  std::function<void(const Progress&)> progress;
+  std::function<void(const std::string&)> warning;
+  const std::atomic<bool>* cancel = nullptr;
+};
+
+}  // namespace entrain

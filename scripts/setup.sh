@@ -1,0 +1,65 @@
+# Shared by the scripts: installs what is missing and builds. Everything here prints to standard error only.
+# shellcheck shell=bash
+
+root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
+
+build_packages=(g++ cmake ninja-build libcli11-dev libfast-float-dev libfmt-dev libhwy-dev libisal-dev
+  nlohmann-json3-dev)
+test_packages=(libgtest-dev libgmock-dev mcl python3-venv time)
+
+fail() {
+  echo "entrain: $*" >&2
+  exit 3
+}
+
+uses_apt() { command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; }
+
+# Does nothing off Debian and Ubuntu; there, a failed configuration names what to install.
+install_packages() {
+  uses_apt || return 0
+  local installed package missing=() as_root=()
+  installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' "$@" 2>/dev/null || true)
+  for package in "$@"; do
+    grep -qxF "installed $package" <<<"$installed" || missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+
+  local advice="as root, run: apt-get install ${missing[*]}"
+  if ((EUID != 0)); then
+    command -v sudo >/dev/null || fail "packages are missing and there is no sudo; $advice"
+    as_root=(sudo)
+  fi
+  echo "entrain: installing ${missing[*]}" >&2
+  local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=300)
+  "${apt[@]}" update >&2 </dev/null || true # one dead source need not stop the rest
+  "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >&2 </dev/null ||
+    fail "the packages could not be installed; $advice"
+}
+
+# build NAME TARGET [CMAKE ARGUMENT...] builds in build/NAME. The lock lets several scripts start at once.
+build() {
+  local folder=$root/build/$1 target=$2
+  shift 2
+  mkdir -p "$folder"
+  (
+    flock 9
+    if (($#)) || [[ ! -f $folder/build.ninja ]]; then
+      cmake -S "$root" -B "$folder" -G Ninja --log-level=WARNING "$@" ||
+        fail "the build could not be set up. It needs a C++20 compiler with OpenMP, CMake 3.22, Ninja, and the" \
+          "development files of CLI11, fast_float, fmt, Highway, ISA-L and nlohmann_json; the tests also need" \
+          "GoogleTest, mcl, GNU time and Python 3.10"
+    fi
+    ninja -C "$folder" -j "$(nproc)" "$target" 2>&1 | sed -u '/^ninja: \(Entering\|no work\)/d; /Re-checking globbed/d'
+  ) 9>"$folder/.lock" >&2 </dev/null
+}
+
+# Puts the Python tools of the tests and benchmarks on PATH.
+use_python_tools() {
+  local venv=$root/build/venv wanted=$root/scripts/requirements.txt
+  if ! cmp -s "$wanted" "$venv/requirements.txt"; then
+    python3 -m venv "$venv" >&2
+    "$venv/bin/pip" install -q --disable-pip-version-check -r "$wanted" >&2
+    cp "$wanted" "$venv/requirements.txt"
+  fi
+  PATH=$venv/bin:$PATH
+}
