@@ -61,7 +61,7 @@ def social(rng: Generator, n: int, mu: float) -> Planted:
 def families(rng: Generator, n: int) -> Planted:
     sizes = group_sizes(rng, n, 2, 1500, 1.9)
     group = np.repeat(np.arange(len(sizes)), sizes)
-    clan = np.cumsum(rng.random(len(sizes)) < 0.4)[group]
+    clan = np.cumsum(rng.random(len(sizes)) < 0.4, dtype=np.int64)[group]
     u1, v1 = pair_stubs(rng, np.minimum(2 * (sizes[group] - 1), 100), group)
     u2, v2 = pair_stubs(rng, rng.poisson(4, n), clan)
     u3, v3 = rng.integers(n, size=(2, n // 200))

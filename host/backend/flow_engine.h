@@ -12,7 +12,7 @@ namespace entrain {
 //   2. If they are fewer than `recover` and hold less than `recover_mass`, keep the `recover` largest instead.
 //   3. Otherwise keep their `select` largest; and if those are too few and too light in the same way, their `recover`
 //      largest instead.
-// A column that would be left empty keeps its largest entry.
+// A column that is left empty flows wholly to its own node.
 struct Pruning {
   float cutoff = 1e-4F;
   std::uint32_t select = 1100;  // 0 for no limit

@@ -38,8 +38,7 @@ void require_room_for_first_step(const Csr& flow, const Pruning& pruning, std::u
   const double needed = static_cast<double>(kept) / samples * flow.size() * kLeastBytesPerEntry;
   if (needed < memory) return;
   throw ResourceError(fmt::format(
-      "MCL's first step would need about {} of memory, and {} is free. The largest hub has {}; remove such hubs, or "
-      "let pruning drop their weak flows with --recover 0",
+      "MCL's first step would need about {} of memory, and {} is free. The largest hub has {}; remove such hubs",
       readable_bytes(static_cast<std::uint64_t>(needed)), readable_bytes(memory_bytes),
       counted(hub_degree, "neighbour")));
 }

@@ -186,14 +186,30 @@ class EdgeListReader {
     return names.size() > first_names_;
   }
 
+  // "node1 node2" is an edge in a graph that also has a "node3".
+  bool is_numbered_like_first_name() const {
+    const auto stem = [](std::string_view name) { return name.substr(0, name.find_last_not_of("0123456789") + 1); };
+    const Names& names = index_.names();
+    for (NodeId node = first_names_; node < names.size(); ++node) {
+      if (stem(names[0]) != names[0] && stem(names[node]) == stem(names[0])) return true;
+    }
+    return false;
+  }
+
   // Returns whether the first row was a header.
   bool settle_first_row() {
     if (first_kind_ == FirstRow::edge || first_kind_ == FirstRow::header) return first_kind_ == FirstRow::header;
-    const bool only_row = index_.names().size() == first_names_;
-    if (first_names_recur_ || only_row ||
-        (first_kind_ == FirstRow::header_if_nodes_are_numbers && !later_names_are_numbers())) {
+    const bool has_title = !layout_->split(first_row_, first_line_).weight.empty();
+    const bool fits_the_rest = first_kind_ == FirstRow::header_if_nodes_are_numbers
+                                   ? !later_names_are_numbers()
+                                   : !has_title && is_numbered_like_first_name();
+    if (first_names_recur_ || fits_the_rest) {
       add_first_edge();
       return false;
+    }
+    if (index_.names().size() == first_names_) {
+      if (has_title) add_first_edge();  // to report the weight, which may be the real fault
+      return true;
     }
     context_.warn(source_.located(
         first_line_, "skipped " + in_quotes(first_row_) + " as a header; --header yes or --header no settles it"));

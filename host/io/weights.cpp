@@ -33,7 +33,7 @@ std::optional<float> WeightReader::read(std::string_view text, std::uint64_t lin
   if (neg_log_) {
     if (text.empty()) source_->fail(line, "the edge has no weight for --transform neg-log10 to work on; add one");
     if (value < 0) fail(" is negative, so it has no logarithm; leave out --transform");
-    value = std::min(kLargestNegLog, -std::log10(value));
+    value = std::min(kLargestNegLog, 0 - std::log10(value));  // negating would turn 0 into -0
   }
   if (min_weight_ && value < *min_weight_) {
     ++dropped_;

@@ -19,23 +19,22 @@ class CpuFlow final : public FlowEngine {
  public:
   CpuFlow(const Csr& flow, const Pruning& pruning, const FlowKernels& kernels, const Context& context)
       : size_(flow.size()),
-        flow_(flow.size() / kLanes + 1),
+        flow_{std::vector<Panel>(flow.size() / kLanes + 1), flow.entries()},
         pruning_(pruning),
         kernels_(kernels),
         context_(context),
         steps_(context),
         arenas_(context),
-        entries_(flow.entries()),
-        chaos_(flow_.size()),
-        changed_(flow_.size(), 1) {
+        chaos_(flow_.panels.size()),
+        changed_(flow_.panels.size(), 1) {
     PerWorker<PanelPacker> packers(context);
-    parallel_pieces(context, flow_.size(), grain(), [&](std::size_t begin, std::size_t end, int worker) {
+    parallel_pieces(context, flow_.panels.size(), grain(), [&](std::size_t begin, std::size_t end, int worker) {
       for (std::size_t panel = begin; panel < end; ++panel) {
         std::array<Entries, kLanes> columns{};
         for (std::size_t node = panel * kLanes; node < (panel + 1) * kLanes && node < flow.size(); ++node) {
           columns[node % kLanes] = {flow.targets_of(node).data(), flow.weights_of(node).data(), flow.degree(node)};
         }
-        flow_[panel] = packers.get(worker, size_).pack(columns, arenas_.get(worker));
+        flow_.panels[panel] = packers.get(worker, size_).pack(columns, arenas_.get(worker));
       }
     });
     memory_limit_ = available_memory_bytes() + bytes();
@@ -43,7 +42,7 @@ class CpuFlow final : public FlowEngine {
 
   FlowStep expand_and_inflate(float inflation) override {
     if (std::exchange(inflation_, inflation) != inflation) std::ranges::fill(changed_, 1);
-    PanelMatrix next(flow_.size());
+    std::vector<Panel> next(flow_.panels.size());
     PerWorker<Arena> next_arenas(context_);
     std::vector<std::uint8_t> changed(next.size());
     std::atomic<std::uint64_t> held = bytes();
@@ -51,49 +50,48 @@ class CpuFlow final : public FlowEngine {
       for (std::size_t at = begin; at < end; ++at) {
         Arena& arena = next_arenas.get(worker);
         if (is_settled(at)) {
-          next[at] = flow_[at].copied_to(arena);
+          next[at] = flow_.panels[at].copied_to(arena);
         } else {
-          const auto outcome =
-              steps_.get(worker, size_, kernels_, pruning_).compute(flow_, flow_[at], inflation, arena);
+          const auto outcome = steps_.get(worker, size_, kernels_, pruning_).compute(flow_, at, inflation, arena);
           next[at] = outcome.panel;
           chaos_[at] = outcome.chaos;
-          changed[at] = static_cast<std::uint8_t>(outcome.panel != flow_[at]);
+          changed[at] = static_cast<std::uint8_t>(outcome.panel != flow_.panels[at]);
         }
         if ((held += next[at].bytes()) > memory_limit_) throw out_of_memory();
       }
     });
-    flow_ = std::move(next);
+    flow_.panels = std::move(next);
     arenas_ = std::move(next_arenas);
     changed_ = std::move(changed);
-    entries_ = 0;
-    for (const Panel& panel : flow_) entries_ += panel.entries();
-    return {*std::ranges::max_element(chaos_), entries_};
+    flow_.entries = 0;
+    for (const Panel& panel : flow_.panels) flow_.entries += panel.entries();
+    return {*std::ranges::max_element(chaos_), flow_.entries};
   }
 
   Csr matrix() override {
     Csr matrix;
-    matrix.targets.reserve(entries_);
-    matrix.weights.reserve(entries_);
+    matrix.targets.reserve(flow_.entries);
+    matrix.weights.reserve(flow_.entries);
     for (NodeId node = 0; node < size_; ++node) {
-      flow_[node / kLanes].for_each(node % kLanes, [&](NodeId row, float value) { matrix.append(row, value); });
+      flow_.panels[node / kLanes].for_each(node % kLanes, [&](NodeId row, float value) { matrix.append(row, value); });
       matrix.close_list();
     }
     return matrix;
   }
 
  private:
-  std::size_t grain() const { return kEntriesPerPiece * flow_.size() / (entries_ + 1) + 1; }
+  std::size_t grain() const { return kEntriesPerPiece * flow_.panels.size() / (flow_.entries + 1) + 1; }
 
   std::uint64_t bytes() const {
     std::uint64_t total = 0;
-    for (const Panel& panel : flow_) total += panel.bytes();
+    for (const Panel& panel : flow_.panels) total += panel.bytes();
     return total;
   }
 
   // With the same inputs as in the last step, a panel would come out the same again.
   bool is_settled(std::size_t panel) const {
     return changed_[panel] == 0 &&
-           std::ranges::none_of(flow_[panel].rows(), [&](NodeId row) { return changed_[row / kLanes] != 0; });
+           std::ranges::none_of(flow_.panels[panel].rows(), [&](NodeId row) { return changed_[row / kLanes] != 0; });
   }
 
   ResourceError out_of_memory() const {
@@ -108,7 +106,6 @@ class CpuFlow final : public FlowEngine {
   const Context& context_;
   PerWorker<PanelStep> steps_;
   PerWorker<Arena> arenas_;
-  std::uint64_t entries_;
   std::uint64_t memory_limit_ = 0;
   float inflation_ = 0;
   std::vector<float> chaos_;

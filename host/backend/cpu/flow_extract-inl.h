@@ -24,9 +24,8 @@ Floats find_floors(const float* sums, std::size_t row_count, const Pruning& prun
     }
   }
   Floats floors = Set(kFloats, kBelowEveryProduct);
-  const Rows too_few = Set(kRows, std::max(pruning.recover, 1U) - 1);
   for (std::size_t at = kFloorLevels.size(); at-- > 0;) {
-    floors = IfThenElse(RebindMask(kFloats, Gt(counts[at], too_few)), levels[at], floors);
+    floors = IfThenElse(RebindMask(kFloats, Lt(counts[at], Set(kRows, pruning.recover))), floors, levels[at]);
   }
   // The margin leaves a close call to the exact sum that pruning takes.
   constexpr float kMargin = 1e-3F;

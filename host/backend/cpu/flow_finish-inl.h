@@ -115,7 +115,6 @@ void prune(WorkColumn& column, const Pruning& pruning, Array<float>& scratch) {
   const float cutoff = std::max(pruning.cutoff, std::numeric_limits<float>::min());
   const Kept above_cutoff = measure(column, cutoff);
   if (needs_recovery(above_cutoff)) return keep_largest(pruning.recover);
-  if (above_cutoff.count == 0) return keep_largest(1);
   if (above_cutoff.count < column.count) keep_at_least(column, cutoff);
   if (pruning.select == 0 || column.count <= pruning.select) return;
   const float selected = kth_largest(column, pruning.select, scratch);
@@ -139,7 +138,7 @@ float finish(WorkColumn& column, const Pruning& pruning, float inflation, Array<
   end_with_zeros(values, column.count);
   prune(column, pruning, scratch);
   const std::size_t count = column.count;
-  if (count == 1) {
+  if (count <= 1) {
     values[0] = 1;
     return 0;
   }

@@ -29,6 +29,11 @@ struct WorkColumn {
     with_room(rows, entries + kSlack);
     with_room(values, entries + kSlack);
   }
+  void become_loop(NodeId node) {
+    make_room(count = 1);
+    rows[0] = node;
+    values[0] = 1;
+  }
   Entries entries() const { return {rows.data(), values.data(), count}; }
 };
 

@@ -75,7 +75,10 @@ class Panel {
   std::uint64_t entries_ = 0;
 };
 
-using PanelMatrix = std::vector<Panel>;
+struct PanelMatrix {
+  std::vector<Panel> panels;
+  std::uint64_t entries = 0;
+};
 
 // Makes panels from columns that hold no zeros. One thread may use it over and over.
 class PanelPacker {

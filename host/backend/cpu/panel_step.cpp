@@ -6,7 +6,11 @@
 namespace entrain::cpu {
 namespace {
 
+// Going column by column is slower but sums in double precision, which keeps mirror-image flows exactly tied as they
+// are in mcl. A small matrix can afford much more of that.
 constexpr std::uint64_t kFewestProductsForLanes = 1000;
+constexpr std::uint64_t kFewestProductsForLanesIfSmall = 32'000;
+constexpr std::uint64_t kSmallMatrixEntries = 100'000;
 constexpr std::uint64_t kDenseTermsPerRow = 3;
 // An operation on all lanes costs a little more than two scalar ones.
 constexpr std::size_t kMostScalarUses = 2;
@@ -16,14 +20,16 @@ constexpr std::size_t kMostScalarUses = 2;
 PanelStep::PanelStep(NodeId size, const FlowKernels& kernels, const Pruning& pruning)
     : size_(size), kernels_(kernels), pruning_(pruning), packer_(size), column_sums_(size), places_(size, 0) {}
 
-PanelStep::Outcome PanelStep::compute(const PanelMatrix& flow, const Panel& panel, float inflation, Arena& arena) {
+PanelStep::Outcome PanelStep::compute(const PanelMatrix& flow, std::size_t index, float inflation, Arena& arena) {
+  const Panel& panel = flow.panels[index];
   const bool in_lanes = worth_lanes(flow, panel);
   if (in_lanes) multiply_in_lanes(flow, panel);
   float chaos = 0;
   std::array<Entries, kLanes> finished;
-  for (std::size_t lane = 0; lane < kLanes; ++lane) {
+  for (std::size_t lane = 0; lane < kLanes && index * kLanes + lane < size_; ++lane) {
     if (!in_lanes) multiply_column(flow, panel, lane);
     chaos = std::max(chaos, kernels_.finish(columns_[lane], pruning_, inflation, scratch_));
+    if (columns_[lane].count == 0) columns_[lane].become_loop(index * kLanes + lane);
     finished[lane] = columns_[lane].entries();
   }
   return {packer_.pack(finished, arena), chaos};
@@ -44,20 +50,21 @@ std::span<NodeId> PanelStep::distinct_sources(const Panel& panel) {
 // each of their operations moves a whole cache line.
 bool PanelStep::worth_lanes(const PanelMatrix& flow, const Panel& panel) {
   const auto length_of = [&](NodeId source) {
-    const Panel& sources = flow[source / kLanes];
+    const Panel& sources = flow.panels[source / kLanes];
     return sources.shared_rows().size() + sources.own(source % kLanes).count;
   };
   std::uint64_t products = 0;
   for (const NodeId source : panel.rows()) products += length_of(source);
   for (const NodeId source : panel.shared_rows()) products += length_of(source) * (kLanes * 2 / 3);
-  if (products < kFewestProductsForLanes) return false;
+  if (products < (flow.entries <= kSmallMatrixEntries ? kFewestProductsForLanesIfSmall : kFewestProductsForLanes))
+    return false;
 
   sources_ = distinct_sources(panel);
   std::uint64_t own = 0;
   std::uint64_t shared = 0;
   for (const NodeId source : sources_) {
-    own += flow[source / kLanes].own(source % kLanes).count;
-    shared += flow[source / kLanes].shared_rows().size();
+    own += flow.panels[source / kLanes].own(source % kLanes).count;
+    shared += flow.panels[source / kLanes].shared_rows().size();
   }
   const std::uint64_t tiles = size_ / kTileRows + 1;
   const std::uint64_t visits = std::min(own / 2, sources_.size() * tiles);
@@ -102,7 +109,7 @@ void PanelStep::list_terms(const PanelMatrix& flow) {
     }
   };
   for (std::size_t first = 0, end = 0; first < sources_.size(); first = end) {
-    const Panel& sources = flow[sources_[first] / kLanes];
+    const Panel& sources = flow.panels[sources_[first] / kLanes];
     const Entries shared = sources.shared(0);
     SharedTerm term{shared.rows, shared.rows + shared.count, shared.values, &factors_[first * kLanes], shared.count, 0,
                     {}};
@@ -141,7 +148,7 @@ void PanelStep::multiply_in_lanes(const PanelMatrix& flow, const Panel& panel) {
 
 void PanelStep::multiply_column(const PanelMatrix& flow, const Panel& panel, std::size_t lane) {
   panel.for_each(lane, [&](NodeId source, double factor) {
-    const Panel& sources = flow[source / kLanes];
+    const Panel& sources = flow.panels[source / kLanes];
     for (const Entries& part : {sources.shared(source % kLanes), sources.own(source % kLanes)}) {
       column_sums_.add_scaled({part.rows, part.count}, part.values, factor);
     }

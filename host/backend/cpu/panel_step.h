@@ -17,7 +17,7 @@ class PanelStep {
 
   PanelStep(NodeId size, const FlowKernels& kernels, const Pruning& pruning);
 
-  Outcome compute(const PanelMatrix& flow, const Panel& panel, float inflation, Arena& arena);
+  Outcome compute(const PanelMatrix& flow, std::size_t index, float inflation, Arena& arena);
 
  private:
   std::span<NodeId> distinct_sources(const Panel& panel);

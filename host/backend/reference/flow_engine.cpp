@@ -38,7 +38,6 @@ Column largest(const Column& column, std::size_t count) {
 }
 
 double chaos_of(const Column& column) {
-  if (column.empty()) return 0;
   const double mass = mass_of(column);
   double squares = 0;
   for (const Entry& entry : column) squares += (entry.value / mass) * (entry.value / mass);
@@ -55,7 +54,8 @@ class ReferenceFlow final : public FlowEngine {
     double chaos = 0;
     for (NodeId node = 0; node < flow_.size(); ++node) {
       context_.throw_if_cancelled();
-      const Column column = pruned(expanded_column(flow_, node), pruning_);
+      Column column = pruned(expanded_column(flow_, node), pruning_);
+      if (column.empty()) column.push_back({node, 1});
       chaos = std::max(chaos, chaos_of(column));
       for (const Entry& entry : inflated(column, inflation)) next.append(entry.row, entry.value);
       next.close_list();
@@ -92,7 +92,6 @@ Column pruned(const Column& column, const Pruning& pruning) {
   };
   Column above_cutoff = at_least(column, pruning.cutoff);
   if (needs_recovery(above_cutoff)) return largest(column, pruning.recover);
-  if (above_cutoff.empty()) return largest(column, 1);
   if (pruning.select == 0 || above_cutoff.size() <= pruning.select) return above_cutoff;
   const Column selected = largest(above_cutoff, pruning.select);
   return needs_recovery(selected) ? largest(above_cutoff, pruning.recover) : selected;

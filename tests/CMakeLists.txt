@@ -1,0 +1,9 @@
+find_package(GTest REQUIRED)
+
+file(GLOB test_sources CONFIGURE_DEPENDS backend/*.cpp graph/*.cpp io/*.cpp job/*.cpp support/*.cpp)
+add_executable(entrain_tests ${test_sources})
+target_include_directories(entrain_tests PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(entrain_tests PRIVATE entrain_internals GTest::gmock GTest::gtest_main)
+
+add_test(NAME engines COMMAND entrain_tests --gtest_filter=Engines/*)
+add_test(NAME host COMMAND entrain_tests --gtest_filter=-Engines/*)

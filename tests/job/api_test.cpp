@@ -1,0 +1,84 @@
+// The public API, as a program would use it.
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <limits>
+
+#include "entrain/entrain.h"
+#include "tests/support/fixtures.h"
+
+namespace entrain::testing {
+namespace {
+
+using Labels = std::vector<std::uint32_t>;
+
+Options mcl_options() {
+  Options options;
+  options.method = "mcl";
+  return options;
+}
+
+// A triangle, a clique of four, an edge between them, and a node alone.
+Graph two_cliques(float weight) {
+  std::vector<Edge> edges{{0, 1}, {0, 2}, {1, 2}, {2, 3}, {3, 4}, {3, 5}, {3, 6}, {4, 5}, {4, 6}, {5, 6}};
+  for (Edge& edge : edges) edge.weight = weight;
+  return {8, edges};
+}
+
+TEST(Api, FindsTheSameClustersAtAnyScaleOfWeights) {
+  using Limits = std::numeric_limits<float>;
+  for (const float weight : {1.0F, Limits::max(), Limits::min(), Limits::denorm_min()}) {
+    const Result result = cluster(two_cliques(weight), mcl_options());
+    EXPECT_EQ(result.labels, (Labels{1, 1, 1, 0, 0, 0, 0, 2})) << weight;
+    EXPECT_EQ(result.clusters, 3);
+    EXPECT_TRUE(result.converged);
+  }
+}
+
+TEST(Api, GivesANodeTornBetweenTwoClustersToTheFirst) {
+  const std::vector<Edge> path{{0, 1}, {1, 2}, {2, 3}, {3, 4}};
+  EXPECT_EQ(cluster(Graph(5, path), mcl_options()).labels, (Labels{0, 0, 0, 1, 1}));
+}
+
+TEST(Api, ClustersGraphsWithNothingInThem) {
+  EXPECT_EQ(cluster(Graph(0, {})).clusters, 0);
+  EXPECT_EQ(cluster(Graph(3, {})).labels, (Labels{0, 1, 2}));
+  EXPECT_EQ(cluster(two_cliques(0)).clusters, 8);
+}
+
+TEST(Api, RefusesBadEdgesAndOptions) {
+  EXPECT_THROW(Graph(2, std::vector<Edge>{{0, 2}}), InputError);
+  EXPECT_THROW(two_cliques(-1), InputError);
+  EXPECT_THROW(two_cliques(NAN), InputError);
+  Options options;
+  options.inflation = NAN;
+  EXPECT_THROW(cluster(two_cliques(1), options), InputError);
+  options = {};
+  options.method = "louvain";
+  EXPECT_THROW(cluster(two_cliques(1), options), InputError);
+}
+
+TEST(Api, SaysWhenItDidNotConverge) {
+  Options options = mcl_options();
+  options.max_iterations = 2;
+  int warnings = 0;
+  Observer observer;
+  observer.warning = [&](const std::string& /*message*/) { ++warnings; };
+  const Result result = cluster(two_cliques(1), options, observer);
+  EXPECT_FALSE(result.converged);
+  EXPECT_EQ(result.iterations, 2);
+  EXPECT_EQ(warnings, 1);
+}
+
+TEST(Api, StopsWhenCancelled) {
+  std::atomic<bool> cancel = false;
+  int last_iteration = 0;
+  Observer observer;
+  observer.cancel = &cancel;
+  observer.progress = [&](const Progress& progress) { cancel = (last_iteration = progress.iteration) == 2; };
+  EXPECT_THROW(cluster(two_cliques(1), mcl_options(), observer), Cancelled);
+  EXPECT_EQ(last_iteration, 2);
+}
+
+}  // namespace
+}  // namespace entrain::testing
