@@ -2,17 +2,19 @@
 
 import argparse
 
-from bench import against_mcl
+from bench import against_mcl, gpu
 
 BENCHMARKS = {
     "speed": against_mcl.speed,
     "agreement": against_mcl.same_clusters,
     "scaling": against_mcl.scaling,
+    "gpu": gpu.work,
+    "gpu-agreement": gpu.same_clusters,
 }
 
 
 def main() -> None:
-    listing = "\n".join(f"  {name:<12}{run.__doc__}" for name, run in BENCHMARKS.items())
+    listing = "\n".join(f"  {name:<15}{run.__doc__}" for name, run in BENCHMARKS.items())
     parser = argparse.ArgumentParser("bench/run", epilog=listing, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("benchmark", choices=BENCHMARKS, nargs="?", default="speed")
     parser.add_argument("graphs", nargs="*", help="public graphs' file names, or names such as social-20000")

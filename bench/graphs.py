@@ -44,7 +44,9 @@ def graph_file(name: str) -> Path:
     if kind == "mci":
         return source
     if not path.exists():
-        path.write_text("".join(f"{a}\t{b}\t{weight:.9g}\n" for a, b, weight in _edges(source, kind)))
+        partial = path.with_suffix(f".{os.getpid()}")  # tests run side by side
+        partial.write_text("".join(f"{a}\t{b}\t{weight:.9g}\n" for a, b, weight in _edges(source, kind)))
+        partial.replace(path)
     return path
 
 

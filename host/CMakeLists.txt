@@ -10,10 +10,13 @@ file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS
      backend/*.cpp flow/*.cpp graph/*.cpp io/*.cpp job/*.cpp quality/*.cpp support/*.cpp)
 add_library(entrain STATIC ${library_sources})
 add_library(entrain::entrain ALIAS entrain)
+set_target_properties(entrain PROPERTIES POSITION_INDEPENDENT_CODE ON) # the CUDA library holds parts of it
+target_compile_options(entrain PRIVATE -fno-semantic-interposition)
 target_compile_features(entrain PUBLIC cxx_std_20)
 target_include_directories(entrain PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
 target_include_directories(entrain SYSTEM PRIVATE ${FAST_FLOAT_INCLUDE_DIR} ${HIGHWAY_INCLUDE_DIR})
-target_link_libraries(entrain PRIVATE OpenMP::OpenMP_CXX fmt::fmt nlohmann_json::nlohmann_json ${ISAL_LIBRARY})
+target_link_libraries(entrain PRIVATE OpenMP::OpenMP_CXX fmt::fmt nlohmann_json::nlohmann_json ${ISAL_LIBRARY}
+                                      ${CMAKE_DL_LIBS})
 set_source_files_properties(job/api.cpp PROPERTIES COMPILE_DEFINITIONS ENTRAIN_VERSION="${PROJECT_VERSION}")
 
 # For the project's own programs, which reach behind the public API.

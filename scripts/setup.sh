@@ -5,7 +5,7 @@ root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 
 build_packages=(g++ cmake ninja-build libcli11-dev libfast-float-dev libfmt-dev libhwy-dev libisal-dev
   nlohmann-json3-dev)
-test_packages=(libgtest-dev libgmock-dev mcl python3-venv time)
+test_packages=(libgtest-dev libgmock-dev libzstd-dev mcl python3-venv time)
 
 fail() {
   echo "entrain: $*" >&2
@@ -36,6 +36,14 @@ install_packages() {
     fail "the packages could not be installed; $advice"
 }
 
+# Machine code for the GPUs present (Turing if there is none), and PTX for any from Ampere on.
+cuda_architectures() {
+  local present
+  present=$({ nvidia-smi --query-gpu=compute_cap --format=csv,noheader 2>/dev/null || true; } |
+    awk -F. '/^[0-9]+\.[0-9]$/ && $1 * 10 + $2 >= 75 { print $1 $2 "-real" }' | sort -u | paste -sd ';')
+  echo "${present:-75-real};80-virtual"
+}
+
 # build NAME TARGET [CMAKE ARGUMENT...] builds in build/NAME. The lock lets several scripts start at once.
 build() {
   local folder=$root/build/$1 target=$2
@@ -43,8 +51,13 @@ build() {
   mkdir -p "$folder"
   (
     flock 9
-    if (($#)) || [[ ! -f $folder/build.ninja ]]; then
-      cmake -S "$root" -B "$folder" -G Ninja --log-level=WARNING "$@" ||
+    # A CUDA toolkit that comes or goes changes what there is to build.
+    local nvcc
+    nvcc=$(PATH=$PATH:/usr/local/cuda/bin command -v "${CUDACXX:-nvcc}" || true)
+    if (($#)) || [[ ! -f $folder/build.ninja || $nvcc != "$(cat "$folder/.nvcc" 2>/dev/null)" ]]; then
+      echo "$nvcc" >"$folder/.nvcc"
+      cmake -S "$root" -B "$folder" -G Ninja --log-level=WARNING -UENTRAIN_NVCC \
+        "-DENTRAIN_CUDA_ARCHITECTURES=$(cuda_architectures)" "$@" ||
         fail "the build could not be set up. It needs a C++20 compiler with OpenMP, CMake 3.22, Ninja, and the" \
           "development files of CLI11, fast_float, fmt, Highway, ISA-L and nlohmann_json; the tests also need" \
           "GoogleTest, mcl, GNU time and Python 3.10"

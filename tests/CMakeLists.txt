@@ -7,3 +7,8 @@ target_link_libraries(entrain_tests PRIVATE entrain_internals GTest::gmock GTest
 
 add_test(NAME engines COMMAND entrain_tests --gtest_filter=Engines/*)
 add_test(NAME host COMMAND entrain_tests --gtest_filter=-Engines/*)
+
+# tests/cuda runs the engine suite again, on a GPU or on the emulator.
+if(ENTRAIN_HAS_CUDA AND CMAKE_CUDA_COMPILER_VERSION MATCHES "^13")
+  add_subdirectory(emulator)
+endif()

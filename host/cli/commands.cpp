@@ -48,12 +48,19 @@ void add_cluster_command(CLI::App& app, Job& job) {
   command.callback([&] { run_on_console(job, console_level(job)); });
 }
 
+const CLI::Option* add_json_flag(CLI::App& command) { return command.add_flag("--json")->description("Print JSON"); }
+
+void add_devices_command(CLI::App& app) {
+  CLI::App& command = *app.add_subcommand("devices", "Show the processor's vector unit and the GPUs");
+  command.callback([json = add_json_flag(command)] { print(devices_text(json->count() > 0)); });
+}
+
 void add_info_command(CLI::App& app, Job& job) {
   CLI::App& command = add_graph_command(app, "info", "Show how a graph is read, and its size", job);
   for (const OptionSpec& spec : option_table()) {
     if (spec.group != OptionGroup::output || spec.name == "quiet") add_option(command, spec, job);
   }
-  const CLI::Option* json = command.add_flag("--json")->description("Print JSON");
+  const CLI::Option* json = add_json_flag(command);
   command.callback([&job, json] {
     const Graph graph = read_graph(job.graph, job, Console(console_level(job)).observer());
     print(info_text(job, GraphData::of(graph), json->count() > 0));
@@ -71,6 +78,7 @@ void run_entrain_command(std::span<const std::string> arguments) {
   Job job;
   add_cluster_command(app, job);
   add_info_command(app, job);
+  add_devices_command(app);
   app.add_subcommand("mcl", "Take mcl's own command line; see entrain mcl -h");
   app.add_subcommand("options", "Print every option as Markdown")->callback([] { print(option_reference()); });
 

@@ -6,7 +6,7 @@
 #include <array>
 
 #include "flow/attractors.h"
-#include "flow/first_step.h"
+#include "flow/size_bounds.h"
 #include "flow/transition.h"
 #include "graph/locality_order.h"
 #include "support/text.h"

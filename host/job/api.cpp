@@ -3,8 +3,7 @@
 
 #include <utility>
 
-#include "backend/cpu/backend.h"
-#include "backend/reference/backend.h"
+#include "backend/choice.h"
 #include "entrain/entrain.h"
 #include "flow/mcl.h"
 #include "io/read_graph.h"
@@ -20,8 +19,10 @@ Graph read_graph(const std::string& path, const Options& options, const Observer
 Result cluster(const Graph& graph, const Options& options, const Observer& observer) {
   check_options(options);
   const Context context(options.threads, observer);
-  const auto backend = options.backend == "reference" ? reference::make_backend() : cpu::make_backend();
-  Clustering clustering = mcl(GraphData::of(graph).adjacency, options, *backend, context);
+  const Csr& adjacency = GraphData::of(graph).adjacency;
+  Clustering clustering;
+  const BackendChoice backend = run_on_backend(
+      adjacency, options, context, [&](Backend& chosen) { clustering = mcl(adjacency, options, chosen, context); });
   if (!clustering.converged) {
     context.warn(fmt::format("the run had not converged after {} iterations, and the clusters are those of the last",
                              clustering.iterations));
@@ -30,8 +31,9 @@ Result cluster(const Graph& graph, const Options& options, const Observer& obser
           .clusters = clustering.clusters.count,
           .iterations = clustering.iterations,
           .converged = clustering.converged,
-          .backend = backend->name(),
-          .device = backend->device()};
+          .backend = backend.name,
+          .device = backend.device,
+          .backend_reason = backend.reason};
 }
 
 std::string_view version() { return ENTRAIN_VERSION; }

@@ -47,6 +47,7 @@ std::string OptionSpec::allowed() const {
     const std::string_view kind = takes_whole_number(*this) ? "a whole number" : "a number";
     return fmt::format("{} from {:.10g} to {:.10g}", kind, lowest, highest);
   }
+  if (placeholder == kSizePlaceholder) return "a size such as 500M or 4G";
   std::string list;
   for (const std::string_view& choice : choices) {
     list += fmt::format("{}{}", list.empty() ? "" : (&choice == &choices.back() ? " or " : ", "), choice);
@@ -64,6 +65,7 @@ void OptionSpec::set(Job& job, std::string_view text, std::string_view spelling)
       [&]<class Value>(Value Job::*member) {
         if constexpr (std::is_same_v<Value, std::string>) {
           require(choices.empty() || std::ranges::find(choices, text) != choices.end());
+          require(placeholder != kSizePlaceholder || text.empty() || parse_bytes(text));
           job.*member = text;
         } else if constexpr (std::is_same_v<Value, bool>) {
           job.*member = text == "true";
@@ -114,7 +116,7 @@ void check_options(const Options& options) {
 std::string option_reference() {
   std::string page =
       "# Options\n\n"
-      "`entrain cluster` takes all of these, and `entrain info` those for reading. In JSON and in `entrain::Options` "
+      "`entrain cluster` takes all of these, and `entrain info` all but the outputs. In JSON and in `entrain::Options` "
       "a\n"
       "name has underscores: `--weight-column` is `weight_column`. `entrain options` prints this page.\n";
   std::optional<OptionGroup> group;

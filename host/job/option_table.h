@@ -14,6 +14,9 @@ namespace entrain {
 
 enum class OptionGroup { reading, method, engine, output };
 
+// Marks text that must be an amount of memory.
+inline constexpr std::string_view kSizePlaceholder = "SIZE";
+
 struct OptionSpec {
   using Field = std::variant<std::string Job::*, bool Job::*, int Job::*, double Job::*, std::optional<int> Job::*,
                              std::optional<double> Job::*>;

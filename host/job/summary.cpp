@@ -5,7 +5,10 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "backend/cpu/backend.h"
+#include "backend/cuda_library.h"
 #include "flow/mcl.h"
+#include "flow/size_bounds.h"
 #include "graph/components.h"
 #include "job/option_table.h"
 #include "quality/modularity.h"
@@ -62,18 +65,13 @@ Json graph_json(const Job& job, const GraphData& graph) {
           {"dropped_by_min_weight", graph.origin.below_min_weight}};
 }
 
-// The graph, and two flow matrices whose columns are as long as pruning and their components allow. Ties can add more.
+// The graph and two flow matrices.
 std::uint64_t mcl_memory_bound(const Csr& graph, const Pruning& pruning) {
   constexpr std::uint64_t kProcessBytes = 16 << 20;
   constexpr std::uint64_t kBytesPerNode = 300;
   constexpr std::uint64_t kBytesPerEntry = sizeof(NodeId) + sizeof(float);
-  const std::uint64_t longest = pruning.select == 0 ? graph.size() : std::max(pruning.select, pruning.recover);
-  const Partition components = connected_components(graph);
-  std::uint64_t entries = 0;
-  for (const std::uint64_t size : group_sizes(components.labels, components.count)) {
-    entries += size * std::min(size, longest);
-  }
-  return kProcessBytes + kBytesPerNode * graph.size() + kBytesPerEntry * (graph.entries() + 2 * entries);
+  return kProcessBytes + kBytesPerNode * graph.size() +
+         kBytesPerEntry * (graph.entries() + 2 * most_flow_entries(graph, pruning));
 }
 
 std::string as_lines(const Json& facts) {
@@ -111,6 +109,7 @@ std::string summary_text(const Job& job, const GraphData& graph, const JobOutcom
                   {"converged", result.converged},
                   {"backend", result.backend},
                   {"device", result.device},
+                  {"backend_reason", result.backend_reason},
                   {"threads", outcome.threads},
                   {"seconds", outcome.seconds},
                   {"peak_memory_bytes", outcome.peak_memory_bytes}});
@@ -121,6 +120,33 @@ std::string info_text(const Job& job, const GraphData& graph, bool as_json) {
   Json facts = graph_json(job, graph);
   facts["memory_estimate_bytes"] = mcl_memory_bound(graph.adjacency, pruning_for(job));
   return as_json ? dumped(facts) : as_lines(facts);
+}
+
+std::string devices_text(bool as_json) {
+  const std::string_view vector_unit = cpu::vector_units().front();
+  Json facts{{"format_version", kFormatVersion},
+             {"version", version()},
+             {"cpu", {{"vector_unit", vector_unit}, {"threads", usable_processors()}}},
+             {"gpus", Json::array()}};
+  std::string lines = fmt::format("CPU: {}, {}\n", vector_unit, counted(usable_processors(), "thread"));
+  try {
+    for (const Gpu& gpu : cuda_library().gpus()) {
+      const std::size_t index = facts["gpus"].size();
+      facts["gpus"].push_back({{"index", index},
+                               {"name", gpu.name},
+                               {"compute_capability", gpu.compute_capability},
+                               {"memory_bytes", gpu.memory_bytes},
+                               {"multiprocessors", gpu.multiprocessors},
+                               {"problem", gpu.problem.empty() ? Json() : Json(gpu.problem)}});
+      lines +=
+          fmt::format("GPU {}: {}, {}, compute capability {}{}{}\n", index, gpu.name, readable_bytes(gpu.memory_bytes),
+                      gpu.compute_capability, gpu.problem.empty() ? "" : "; not usable: ", gpu.problem);
+    }
+  } catch (const DeviceError& error) {
+    facts["no_gpu_reason"] = error.what();
+    lines += fmt::format("No GPU: {}\n", error.what());
+  }
+  return as_json ? dumped(facts) : lines;
 }
 
 }  // namespace entrain

@@ -1,4 +1,4 @@
-// The figures of a graph and of a run, as text.
+// The figures of a run, a graph and the machine, as text.
 #pragma once
 
 #include <string>
@@ -13,5 +13,8 @@ std::string summary_text(const Job& job, const GraphData& graph, const JobOutcom
 
 // What `entrain info` prints.
 std::string info_text(const Job& job, const GraphData& graph, bool as_json);
+
+// What `entrain devices` prints.
+std::string devices_text(bool as_json);
 
 }  // namespace entrain

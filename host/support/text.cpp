@@ -5,6 +5,7 @@
 
 #include <array>
 #include <cctype>
+#include <cmath>
 
 namespace entrain {
 
@@ -15,6 +16,17 @@ std::optional<double> parse_real(std::string_view text) {
   // Out of range, the value is 0 or infinite, and the caller judges that.
   if (status == std::errc::invalid_argument || end != text.data() + text.size()) return std::nullopt;
   return value;
+}
+
+std::optional<std::uint64_t> parse_bytes(std::string_view text) {
+  std::string amount = lower_case(text);
+  if (amount.ends_with('b')) amount.resize(amount.size() - (amount.ends_with("ib") ? 2 : 1));
+  const std::size_t unit = amount.empty() ? std::string_view::npos : std::string_view("kmgt").find(amount.back());
+  if (unit != std::string_view::npos) amount.pop_back();
+  const int doublings = unit == std::string_view::npos ? 0 : 10 * static_cast<int>(unit + 1);
+  const double bytes = std::ldexp(parse_real(trimmed(amount)).value_or(0), doublings);
+  if (bytes >= 1 && bytes < 1e18) return static_cast<std::uint64_t>(bytes);
+  return std::nullopt;
 }
 
 std::string lower_case(std::string_view text) {

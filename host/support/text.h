@@ -48,6 +48,9 @@ std::optional<Integer> parse_integer(std::string_view text) {
 
 std::optional<double> parse_real(std::string_view text);
 
+// "512", "64K", "1.5GB": a positive amount, in powers of 1024.
+std::optional<std::uint64_t> parse_bytes(std::string_view text);
+
 std::string lower_case(std::string_view text);
 
 // A user's text made fit for a message: in quotes, cut short, and with control characters escaped.

@@ -20,6 +20,7 @@ struct Result {
   bool converged = false;
   std::string backend;
   std::string device;
+  std::string backend_reason;
 };
 
 Result cluster(const Graph& graph, const Options& options = {}, const Observer& observer = {});

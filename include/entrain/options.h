@@ -33,6 +33,9 @@ struct Options {
   // Where it runs.
   std::string backend = "auto";
   int threads = 0;
+  std::optional<int> device;
+  std::string device_memory;
+  std::string expansion = "auto";
 };
 
 struct Progress {

@@ -17,7 +17,9 @@ struct Engine {
   std::function<std::unique_ptr<Backend>()> make;
 };
 
-// Every vector unit that this processor has.
+inline std::ostream& operator<<(std::ostream& stream, const Engine& engine) { return stream << engine.name; }
+
+// Every vector unit that this processor has; or, if ENTRAIN_TEST_CUDA is set, every way to expand on a GPU.
 std::vector<Engine> engines();
 
 class EngineTest : public ::testing::TestWithParam<Engine> {

@@ -104,7 +104,8 @@ TEST_P(Flow, FollowsEachPruningRule) {
 
 TEST_P(Flow, AgreesAtEveryColumnWidth) {
   std::mt19937 random(1);
-  for (const int width : {1, 2, 15, 16, 17, 31, 32, 33, 63, 64, 65, 127, 129, 255, 257, 511, 513, 1023, 1025, 2049}) {
+  for (const int width :
+       {1, 2, 15, 16, 17, 31, 32, 33, 63, 64, 65, 127, 129, 255, 257, 511, 513, 1023, 1025, 2049, 6143, 6145}) {
     SCOPED_TRACE(width);
     std::vector<double> values(width);
     for (double& value : values) value = std::exp(std::uniform_real_distribution(0.0, 4.0)(random));
@@ -140,20 +141,29 @@ TEST_P(Flow, AgreesWhenRowsAreScatteredOverALargeMatrix) {
   }
 }
 
-TEST_P(Flow, AgreesWhenAFewColumnsReachEveryRow) {
-  constexpr NodeId kNodes = 9000;
-  constexpr NodeId kWide = 96;
+// The first `wide` columns flow to each other and to `reach` rows from all over. The others are loops.
+Csr matrix_with_wide_columns(NodeId size, NodeId wide, int reach) {
   std::mt19937 random(3);
-  std::vector<Column> columns(kNodes);
-  for (NodeId node = 0; node < kNodes; ++node) columns[node][node] = 1;
-  for (NodeId node = 0; node < kWide; ++node) {
-    for (int entry = 0; entry < 12; ++entry) columns[node][random() % kWide] = 1 + random() % 1000;
-    for (int entry = 0; entry < 900; ++entry) columns[node].emplace(random() % kNodes, 1 + random() % 1000 / 300.0);
+  std::vector<Column> columns(size);
+  for (NodeId node = 0; node < size; ++node) columns[node][node] = 1;
+  for (NodeId node = 0; node < wide; ++node) {
+    for (int entry = 0; entry < 12; ++entry) columns[node][random() % wide] = 1 + random() % 1000;
+    for (int entry = 0; entry < reach; ++entry) columns[node].emplace(random() % size, 1 + random() % 1000 / 300.0);
     const double total = distance(columns[node], {});
     for (auto& [row, value] : columns[node]) value /= total;
   }
-  expect_steps_agree(matrix_of(columns), {}, 2);
-  expect_steps_agree(matrix_of(columns), {0.05F, 1100, 8000, 0.9F}, 2);  // recovery from far below the cutoff
+  return matrix_of(columns);
+}
+
+TEST_P(Flow, AgreesWhenAFewColumnsReachEveryRow) {
+  const Csr matrix = matrix_with_wide_columns(9000, 48, 900);
+  expect_steps_agree(matrix, {}, 2);
+  expect_steps_agree(matrix, {0.05F, 1100, 8000, 0.9F}, 2);  // recovery from far below the cutoff
+}
+
+// A GPU's hash tables fill at about 1,500 and 6,000 rows, and each column here has a width of its own.
+TEST_P(Flow, AgreesAsColumnsOutgrowEachTable) {
+  for (const int reach : {240, 1100}) expect_steps_agree(matrix_with_wide_columns(27000, 16, reach), {}, 2);
 }
 
 TEST_P(Flow, KeepsAllTheTiedLeavesOfAHub) {
@@ -178,7 +188,10 @@ TEST_P(Flow, GivesTheSameBitsOnAnyNumberOfThreads) {
     const Context context(threads);
     const auto engine = backend_->flow_engine(start, {1e-3F, 30, 40, 0.9F}, context);
     for (int step = 0; step < 2; ++step) engine->expand_and_inflate(1.7F);
-    results.push_back(engine->matrix());
+    std::vector<Column> columns;
+    const Csr matrix = engine->matrix();
+    for (NodeId node = 0; node < matrix.size(); ++node) columns.push_back(column_of(matrix, node));
+    results.push_back(matrix_of(columns));
     EXPECT_TRUE(identical(results.front(), results.back())) << threads;
   }
 }

@@ -81,7 +81,7 @@ struct LaneProduct {
   std::array<std::vector<ScalarTerm>, kLanes> scalar_terms;
   LaneRows result;
 
-  // The sums and the marks are all zero between products.
+  // The tile's sums and marks are all zero between products.
   Array<float> tile_sums = Array<float>((kTileRows + 1) * kLanes, 0);  // the last row takes junk
   Array<std::uint8_t> touched = Array<std::uint8_t>(kTileRows, 0);
   Array<float> scalar_sums;

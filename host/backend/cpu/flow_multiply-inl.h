@@ -15,18 +15,17 @@ std::size_t dense_rows_in(NodeId tile, const LaneProduct& product) {
   return std::min(kTileRows, product.dense_rows - tile * kTileRows);
 }
 
-// Starts a tile from the scalar sums, and leaves those zero.
+// Starts a tile from the scalar sums.
 HWY_NOINLINE void load_scalar_sums(LaneProduct& product, NodeId tile) {
   const std::size_t stride = scalar_stride(product);
   for (std::size_t place = 0, end = dense_rows_in(tile, product); place < end; place += kWidth) {
     for (std::size_t first_lane = 0; first_lane < kLanes; first_lane += kWidth) {
       Floats block[kWidth];  // NOLINT(modernize-avoid-c-arrays)
-      float* from = product.scalar_sums.data() + first_lane * stride + tile * kTileRows + place;
+      const float* from = product.scalar_sums.data() + first_lane * stride + tile * kTileRows + place;
       float* to = product.tile_sums.data() + place * kLanes + first_lane;
 #pragma GCC unroll 16
       for (std::size_t at = 0; at < kWidth; ++at) {
         block[at] = Load(kFloats, from + at * stride);
-        Store(Zero(kFloats), kFloats, from + at * stride);
       }
       transpose(block);
 #pragma GCC unroll 16
@@ -95,9 +94,12 @@ void multiply(LaneProduct& product, float floor) {
   product.result.count = 0;
 
   if (product.dense_rows > 0) {
-    product.scalar_sums.resize(kLanes * scalar_stride(product), 0);
+    product.scalar_sums.resize(kLanes * scalar_stride(product));
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
-      add_scalar_terms(product.scalar_terms[lane], &product.scalar_sums[lane * scalar_stride(product)]);
+      // Zeroing just now also brings the sums into the cache, faster than scattered additions would.
+      float* sums = &product.scalar_sums[lane * scalar_stride(product)];
+      std::fill_n(sums, product.dense_rows, 0.0F);
+      add_scalar_terms(product.scalar_terms[lane], sums);
     }
     for (NodeId tile = 0; tile * kTileRows < product.dense_rows; ++tile) {
       load_scalar_sums(product, tile);

@@ -1,4 +1,4 @@
-#include "flow/first_step.h"
+#include "flow/size_bounds.h"
 
 #include <fmt/core.h>
 
@@ -6,10 +6,27 @@
 
 #include "backend/reference/flow_engine.h"
 #include "entrain/error.h"
+#include "graph/union_find.h"
 #include "support/hash.h"
 #include "support/text.h"
 
 namespace entrain {
+
+std::uint64_t most_flow_entries(const Csr& graph, const Pruning& pruning) {
+  UnionFind components(graph.size());
+  for (NodeId node = 0; node < graph.size(); ++node) {
+    for (const NodeId target : graph.targets_of(node)) components.join(node, target);
+  }
+  const std::vector<NodeId> roots = std::move(components).roots();
+  const std::vector<NodeId> sizes = group_sizes(roots, graph.size());
+  std::vector<std::uint64_t> ties(graph.size());
+  for (NodeId node = 0; node < graph.size(); ++node)
+    ties[roots[node]] = std::max(ties[roots[node]], graph.degree(node));
+  const std::uint64_t longest = pruning.select == 0 ? graph.size() : std::max(pruning.select, pruning.recover);
+  std::uint64_t entries = 0;
+  for (const NodeId root : roots) entries += std::min<std::uint64_t>(sizes[root], longest + ties[root]);
+  return entries;
+}
 
 void require_room_for_first_step(const Csr& flow, const Pruning& pruning, std::uint64_t memory_bytes) {
   constexpr double kLeastBytesPerEntry = 4;

@@ -1,0 +1,95 @@
+"""The CUDA engine: timed on a real GPU, or counted on the emulator where there is none."""
+
+import functools
+import json
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from bench.against_mcl import INFLATIONS, SPEED_GRAPHS, our_mcl, typical_run
+from bench.graphs import ROOT, graph_file
+from bench.measure import ENTRAIN, agreement, entrain_command, mcl_arguments, measure, parse_clusters, print_table
+
+EMULATOR = ROOT / "build" / "release" / "emulator"
+EXPANSIONS = ("auto", "fused", "cusparse")
+COUNTED_GRAPHS = ["CA-GrQc.txt.gz", "CA-HepTh.txt.gz", "families-3000"]
+
+# What an A100 can do in a second, by its data sheet.
+A100_RATES = {"warp_instructions": 609e9, "shared_wavefronts": 152e9, "global_sectors": 49e9}
+SECONDS_PER_CALL = 5e-6
+
+
+@functools.cache
+def has_real_gpu() -> bool:
+    gpus = json.loads(measure([ENTRAIN, "devices", "--json"]).output)["gpus"]
+    return any(gpu["problem"] is None for gpu in gpus)
+
+
+def has_emulator() -> bool:
+    return (EMULATOR / "libcudart.so").exists()
+
+
+def emulated(**settings: object) -> dict[str, str]:
+    """The environment that runs a program on the emulator; seed=2 sets CUDA_EMULATOR_SEED."""
+    return {"LD_LIBRARY_PATH": str(EMULATOR)} | {f"CUDA_EMULATOR_{k.upper()}": str(v) for k, v in settings.items()}
+
+
+def on_gpu(name: str, inflation: float, *options: object) -> list[object]:
+    return entrain_command(graph_file(name), "-m", "mcl", "-I", inflation, "--backend", "cuda", *options)
+
+
+def count_work(command: Sequence[object]) -> dict[str, Any]:
+    """The emulator's counters and the run's summary, with what it printed as "output"."""
+    with tempfile.TemporaryDirectory() as folder:
+        report, summary = Path(folder, "report"), Path(folder, "summary")
+        run = measure([*command, "--summary", summary], env=emulated(races=0, report=report))
+        return {**json.loads(summary.read_text()), **json.loads(report.read_text()), "output": run.output}
+
+
+def _counted_row(name: str) -> list[str]:
+    work = count_work(on_gpu(name, 2))
+    bound = max(work[key] / rate for key, rate in A100_RATES.items())
+    projection = bound + (work["launches"] + work["host_waits"] + work["allocations"]) * SECONDS_PER_CALL
+    per_step = [f"{work[key] / work['iterations']:.1f}" for key in ("launches", "host_waits")]
+    lanes = f"{work['thread_instructions'] / work['warp_instructions']:.0f}"
+    return [name, *(f"{work[key]:.2e}" for key in A100_RATES), lanes, *per_step, f"{projection * 1000:.1f}"]
+
+
+def _timed_row(name: str, threads: int) -> list[str]:
+    theirs = typical_run(["mcl", *mcl_arguments(graph_file(name), 2, threads)])
+    cpu = typical_run(our_mcl(name, 2, threads))
+    gpu = typical_run(on_gpu(name, 2, "-t", threads))
+    ari = agreement(parse_clusters(gpu.output), parse_clusters(theirs.output))
+    ratios = [f"{peer.seconds / gpu.seconds:.1f}x" for peer in (theirs, cpu)]
+    return [name, f"{gpu.seconds:.2f}", *ratios, f"{ari:.6f}"]
+
+
+def work(names: Sequence[str], threads: int) -> None:
+    """MCL on a GPU beside mcl and the CPU engine; without a GPU, its counted work."""
+    if has_real_gpu():
+        rows = (_timed_row(name, threads) for name in names or SPEED_GRAPHS)
+        print_table(["graph", "GPU s", "against mcl", "against cpu", "ARI"], rows)
+        return
+    print("No GPU: these are the emulator's counts. The last column is a projection, not a measurement.\n")
+    counts = [key.replace("_", " ") for key in A100_RATES]
+    header = ["graph", *counts, "lanes busy", "launches a step", "waits a step", "projected A100 ms, at least"]
+    print_table(header, map(_counted_row, names or COUNTED_GRAPHS))
+
+
+def same_clusters(names: Sequence[str], threads: int) -> None:
+    """Agreement of each --expansion with mcl, on a GPU or else on the emulator."""
+    environment = {} if has_real_gpu() else emulated(races=0)
+
+    def row(name: str, inflation: float) -> list[object]:
+        theirs = parse_clusters(measure(["mcl", *mcl_arguments(graph_file(name), inflation, threads)]).output)
+        runs = (measure(on_gpu(name, inflation, "--expansion", way), env=environment) for way in EXPANSIONS)
+        found = (parse_clusters(run.output) for run in runs)
+        return [
+            name,
+            inflation,
+            *("identical" if ours == theirs else f"{agreement(ours, theirs):.6f}" for ours in found),
+        ]
+
+    rows = (row(name, inflation) for name in names or COUNTED_GRAPHS for inflation in INFLATIONS)
+    print_table(["graph", "-I", *EXPANSIONS], rows)

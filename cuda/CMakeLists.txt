@@ -1,0 +1,13 @@
+find_package(CUDAToolkit 12 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp *.cu)
+add_library(entrain_cuda MODULE ${sources})
+target_include_directories(entrain_cuda PRIVATE ${PROJECT_SOURCE_DIR})
+target_compile_definitions(entrain_cuda PRIVATE ENTRAIN_VERSION="${PROJECT_VERSION}")
+target_compile_options(entrain_cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:${ENTRAIN_NVCC_OPTIONS}>")
+target_link_libraries(entrain_cuda PRIVATE entrain_internals CUDA::cudart CUDA::cusparse)
+target_link_options(entrain_cuda PRIVATE LINKER:--exclude-libs,ALL LINKER:--enable-new-dtags LINKER:--no-undefined)
+set_target_properties(entrain_cuda PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+add_dependencies(entrain_command entrain_cuda)

@@ -1,0 +1,163 @@
+// Pruning, inflation and normalisation of a summed column, which is anything with slots(), four_units(slot) and
+// row(slot).
+// Sums are compared as floats, so those that mcl would hold as equal are ties here too.
+#pragma once
+
+#include "cuda/fixed_point.cuh"
+#include "cuda/groups.cuh"
+
+namespace entrain::gpu {
+
+struct Kept {
+  std::uint32_t count;
+  std::uint32_t mass;
+};
+
+// Calls visit(slot, units) for this thread's share of the sums that reach `threshold`, which is at least 1.
+template <class Team, class Sums, class Visit>
+__device__ void for_each_at_least(const Team& team, const Sums& sums, float threshold, const Visit& visit) {
+  // Most sums are too small, so four are tried at once.
+  for (std::uint32_t slot = 4 * team.rank(); slot < sums.slots(); slot += 4 * team.size()) {
+    const uint4 units = sums.four_units(slot);
+    if (static_cast<float>(max(max(units.x, units.y), max(units.z, units.w))) < threshold) continue;
+    if (static_cast<float>(units.x) >= threshold) visit(slot, units.x);
+    if (static_cast<float>(units.y) >= threshold) visit(slot + 1, units.y);
+    if (static_cast<float>(units.z) >= threshold) visit(slot + 2, units.z);
+    if (static_cast<float>(units.w) >= threshold) visit(slot + 3, units.w);
+  }
+}
+
+template <class Team, class Sums>
+__device__ Kept measure(const Team& team, const Sums& sums, float threshold) {
+  Kept kept{0, 0};
+  for_each_at_least(team, sums, threshold, [&](std::uint32_t /*slot*/, std::uint32_t units) {
+    ++kept.count;
+    kept.mass += units;
+  });
+  return {team.reduce(kept.count, Plus()), team.reduce(kept.mass, Plus())};
+}
+
+// Radix select among the sums that reach `floor`. Returns `floor` if there are fewer than `rank` of them.
+// A float from 1 to 2^32 has 28 bits that vary: four digits of seven.
+template <class Team, class Sums>
+__device__ float kth_largest(const Team& team, const Sums& sums, float floor, std::uint32_t rank) {
+  constexpr std::uint32_t kBitsOfOne = 0x3f800000;
+  constexpr unsigned kBinsPerLane = TeamSpace::kBins / kWarpSize;
+  std::uint32_t* bins = team.space.bins;
+  std::uint32_t prefix = 0;
+  for (int shift = 21; shift >= 0; shift -= 7) {
+    for (unsigned bin = team.rank(); bin < TeamSpace::kBins; bin += team.size()) bins[bin] = 0;
+    team.sync();
+    const float lowest = fmaxf(floor, __uint_as_float(kBitsOfOne + prefix));
+    for_each_at_least(team, sums, lowest, [&](std::uint32_t /*slot*/, std::uint32_t units) {
+      const std::uint32_t digit = (__float_as_uint(static_cast<float>(units)) - kBitsOfOne - prefix) >> shift;
+      if (digit < TeamSpace::kBins) atomicAdd(&bins[digit], 1);
+    });
+    team.sync();
+
+    // Every warp finds the digit for itself, with lane 0 holding the highest bins.
+    std::uint32_t digit = TeamSpace::kBins - 1 - lane() * kBinsPerLane;
+    std::uint32_t own = 0;
+    for (unsigned bin = 0; bin < kBinsPerLane; ++bin) own += bins[digit - bin];
+    std::uint32_t through = own;
+    for (unsigned distance = 1; distance < kWarpSize; distance *= 2) {
+      const std::uint32_t before = __shfl_up_sync(kAllLanes, through, distance);
+      if (lane() >= distance) through += before;
+    }
+    const unsigned reached = __ballot_sync(kAllLanes, through >= rank);
+    const int finder = __ffs(reached) - 1;
+    if (static_cast<int>(lane()) == finder) {
+      for (rank -= through - own; bins[digit] < rank; --digit) rank -= bins[digit];
+    }
+    team.sync();
+    if (reached == 0) return floor;
+    rank = __shfl_sync(kAllLanes, rank, finder);
+    prefix += __shfl_sync(kAllLanes, digit, finder) << shift;
+  }
+  return __uint_as_float(kBitsOfOne + prefix);
+}
+
+// Returns the least sum that survives, and measures the survivors.
+template <class Team, class Sums>
+__device__ float pruning_threshold(const Team& team, const Sums& sums, const Pruning& pruning, Kept& kept) {
+  const float cutoff = fmaxf(pruning.cutoff * kOne, 1);
+  float threshold = cutoff;
+  // First the cutoff; then recovery, or else selection and perhaps recovery after it.
+  for (int stage = 0;; ++stage) {
+    kept = measure(team, sums, threshold);
+    if (stage >= 2) return threshold;
+    float floor = cutoff;
+    std::uint32_t rank = pruning.select;
+    if (kept.count < pruning.recover && static_cast<float>(kept.mass) < pruning.recover_mass * kOne) {
+      floor = stage == 0 ? 1 : cutoff;
+      rank = pruning.recover;
+      stage = 1;
+    } else if (stage == 1 || pruning.select == 0 || kept.count <= pruning.select) {
+      return threshold;
+    }
+    threshold = kth_largest(team, sums, floor, rank);
+  }
+}
+
+// Returns where the column's entries go, or null if the next matrix is full.
+__device__ inline Entry* reserve_entries(const Step& step, NodeId column, std::uint32_t count, Count& start) {
+  start = atomicAdd(&step.counters->entries, Count{count});
+  step.next.columns[column] = {start, count};
+  return start + count <= step.capacity ? step.next.entries + start : nullptr;
+}
+
+__device__ inline void write_single_entry(const Step& step, NodeId column, NodeId row) {
+  Count start = 0;
+  if (Entry* entry = reserve_entries(step, column, 1, start)) *entry = {row, 1};
+}
+
+template <class Team>
+__device__ void inflate(const Team& team, const Step& step, Entry* entries, const Kept& kept, float max) {
+  std::uint32_t shortfall = 0;
+  Count inflated_mass = 0;
+  for (std::uint32_t at = team.rank(); at < kept.count; at += team.size()) {
+    const float units = entries[at].value;
+    shortfall += __float2uint_rn(units * ((max - units) / max));
+    // Scaled so that the largest is 1, the values can take any power without all underflowing.
+    const float scaled = units / max;
+    const float inflated = step.inflation == 2 ? scaled * scaled : exp2f(step.inflation * log2f(scaled));
+    inflated_mass += __float2uint_rn(inflated * kOne);
+    entries[at].value = inflated;
+  }
+  shortfall = team.reduce(shortfall, Plus());
+  const float scale = kOne / static_cast<float>(team.reduce(inflated_mass, Plus()));
+  for (std::uint32_t at = team.rank(); at < kept.count; at += team.size()) entries[at].value *= scale;
+
+  // After normalising, max - sum of squares is sum(v (max - v)) / mass^2.
+  const auto mass = static_cast<float>(kept.mass);
+  const float chaos = static_cast<float>(shortfall) / mass * (max / mass) * static_cast<float>(kept.count);
+  if (team.rank() == 0 && shortfall > 0) atomicMax(&step.counters->chaos_bits, __float_as_uint(chaos));
+}
+
+template <class Team, class Sums>
+__device__ void finish_column(const Team& team, const Step& step, const Sums& sums, NodeId column) {
+  Kept kept{};
+  const float threshold = pruning_threshold(team, sums, step.pruning, kept);
+  if (kept.count == 0) {
+    if (team.rank() == 0) write_single_entry(step, column, column);
+    return;
+  }
+  if (team.rank() == 0) {
+    reserve_entries(step, column, kept.count, team.space.start);
+    team.space.counter = 0;
+  }
+  team.sync();
+  if (team.space.start + kept.count > step.capacity) return;
+
+  Entry* entries = step.next.entries + team.space.start;
+  std::uint32_t largest = 0;
+  for_each_at_least(team, sums, threshold, [&](std::uint32_t slot, std::uint32_t units) {
+    entries[atomicAdd(&team.space.counter, 1)] = {sums.row(slot), static_cast<float>(units)};
+    largest = max(largest, units);
+  });
+  largest = team.reduce(largest, Larger());
+  team.sync();
+  inflate(team, step, entries, kept, static_cast<float>(largest));
+}
+
+}  // namespace entrain::gpu

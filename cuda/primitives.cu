@@ -1,0 +1,40 @@
+#include <cub/device/device_radix_sort.cuh>
+#include <cub/device/device_scan.cuh>
+
+#include "cuda/primitives.h"
+
+namespace entrain::gpu {
+namespace {
+
+// A CUB call is made twice: to ask the size of its workspace, and to run.
+template <class Call>
+void with_workspace(Device& device, const char* action, const Call& call) {
+  std::size_t bytes = 0;
+  check(call(nullptr, bytes), action);
+  const Buffer<std::byte> workspace(device, bytes + 1);
+  check(call(workspace.data(), bytes), action);
+}
+
+}  // namespace
+
+void exclusive_sum(Device& device, Buffer<int>& values) {
+  with_workspace(device, "scan", [&](void* workspace, std::size_t& bytes) {
+    return cub::DeviceScan::ExclusiveSum(workspace, bytes, values.data(), values.data(),
+                                         static_cast<int>(values.size()), device.stream());
+  });
+}
+
+void sort_pairs(Device& device, Buffer<std::uint64_t>& keys, Buffer<std::uint32_t>& values, int key_bits) {
+  Buffer<std::uint64_t> other_keys(device, keys.size());
+  Buffer<std::uint32_t> other_values(device, values.size());
+  cub::DoubleBuffer<std::uint64_t> both_keys(keys.data(), other_keys.data());
+  cub::DoubleBuffer<std::uint32_t> both_values(values.data(), other_values.data());
+  with_workspace(device, "sort", [&](void* workspace, std::size_t& bytes) {
+    return cub::DeviceRadixSort::SortPairs(workspace, bytes, both_keys, both_values, static_cast<int>(keys.size()), 0,
+                                           key_bits, device.stream());
+  });
+  if (both_keys.Current() != keys.data()) keys = std::move(other_keys);
+  if (both_values.Current() != values.data()) values = std::move(other_values);
+}
+
+}  // namespace entrain::gpu

@@ -1,0 +1,42 @@
+// The CUDA engines are a library of their own, loaded only when wanted. So one build starts quickly, and runs on a
+// machine with no driver and no CUDA libraries.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "backend/backend.h"
+#include "entrain/error.h"
+
+namespace entrain {
+
+// A GPU is absent, failed or is full. The CPU could still do the job.
+class DeviceError : public ResourceError {
+ public:
+  using ResourceError::ResourceError;
+};
+
+struct Gpu {
+  std::string name;
+  std::string compute_capability;
+  std::uint64_t memory_bytes = 0;
+  int multiprocessors = 0;
+  std::string problem;  // why it can't be used; empty if it can
+};
+
+// Both functions throw DeviceError with the reason.
+struct CudaLibrary {
+  const char* version;
+  std::vector<Gpu> (*gpus)();
+  std::unique_ptr<Backend> (*backend)(int index, const Options& options);
+};
+
+// Throws DeviceError if the library was not built or can't be loaded.
+const CudaLibrary& cuda_library();
+
+// On the GPU that --device names, or else the first that can be used.
+std::unique_ptr<Backend> make_cuda_backend(const Options& options);
+
+}  // namespace entrain

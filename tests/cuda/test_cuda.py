@@ -1,0 +1,170 @@
+"""The CUDA engines, on a real GPU if there is one. What needs the emulator's settings always runs on the emulator."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from bench.gpu import EXPANSIONS, emulated, has_emulator, has_real_gpu
+from bench.graphs import ROOT, graph_file
+from bench.measure import ENTRAIN, agreement, mcl_arguments, parse_clusters
+
+ENGINE_SUITE = ENTRAIN.with_name("entrain_tests")
+KERNEL_FILES = [path for path in sorted((ROOT / "cuda").glob("*.cu")) if "__global__" in path.read_text()]
+MCL = ["-m", "mcl", "--output-format", "clusters", "-q"]
+
+needs_emulator = pytest.mark.skipif(not has_emulator(), reason="the emulator needs the CUDA 13 toolkit")
+
+
+def emulator(**settings):
+    return {**os.environ, **emulated(**settings)}
+
+
+@pytest.fixture
+def gpu():
+    if not has_real_gpu() and not has_emulator():
+        pytest.skip("there is no GPU, and the emulator needs the CUDA 13 toolkit")
+    return dict(os.environ) if has_real_gpu() else emulator()
+
+
+@pytest.fixture
+def report(tmp_path):
+    return lambda: json.loads((tmp_path / "report").read_text())
+
+
+@pytest.fixture
+def many_pairs(tmp_path):
+    """Large enough for --backend auto to want a GPU, and quick all the same."""
+    (tmp_path / "pairs").write_text("".join(f"a{pair}\tb{pair}\n" for pair in range(34_000)))
+    return "pairs"
+
+
+def test_engine_suite_passes_and_launches_every_kernel(entrain, gpu, report):
+    environment = gpu | {"ENTRAIN_TEST_CUDA": "1", "CUDA_EMULATOR_REPORT": "report"}
+    assert "/cusparse" in entrain("--gtest_filter=Engines/*", program=ENGINE_SUITE, env=environment).stdout
+    if has_real_gpu():
+        return
+    launched = " ".join(kernel["name"] for kernel in report()["kernels"])
+    pattern = r"__global__ void\s+(?:__launch_bounds__\(.*?\)\s+)?(\w+)\("
+    sources = "".join(path.read_text() for path in (ROOT / "cuda").glob("*.cu*"))
+    kernels = re.findall(pattern, sources)
+    assert len(kernels) == sources.count("__global__")
+    assert [kernel for kernel in kernels if not re.search(rf"(\b|\d){kernel}", launched)] == []
+    assert report()["leaked_bytes"] == 0
+
+
+@needs_emulator
+@pytest.mark.parametrize("settings", [{"shared_kb": 48}, {"shared_kb": 227}, {"spgemm_limit": 9000}], ids=str)
+def test_wide_columns_on_other_hardware(entrain, settings):
+    environment = emulator(races=0, **settings) | {"ENTRAIN_TEST_CUDA": "1"}
+    done = entrain("--gtest_filter=*OutgrowEachTable/auto", program=ENGINE_SUITE, env=environment)
+    assert "[  PASSED  ] 1 test" in done.stdout
+
+
+@pytest.mark.parametrize("inflation", [1.4, 2, 4])
+@pytest.mark.parametrize("name", ["karate.gml", "dolphins.net", "football.gml", "wgd_ath1000.mci", "netscience.gml.gz"])
+def test_same_clusters_as_mcl(entrain, gpu, data, name, inflation):
+    theirs = parse_clusters(entrain(*mcl_arguments(graph_file(name), inflation, 1), program="mcl").stdout)
+    for expansion in EXPANSIONS:
+        options = ["-I", inflation, "--backend", "cuda", "--expansion", expansion]
+        ours = entrain("cluster", graph_file(name), *MCL, *options, env=gpu | {"CUDA_EMULATOR_RACES": "0"}).stdout
+        assert agreement(parse_clusters(ours), theirs) >= 0.999
+
+
+@needs_emulator
+@pytest.mark.parametrize("expansion", EXPANSIONS)
+def test_same_bytes_on_any_device(entrain, generated, report, expansion):
+    command = ["cluster", generated("social", 120), *MCL, "--backend", "cuda", "--expansion", expansion]
+    expected = entrain(*command[:-4], "--backend", "reference").stdout
+    for settings in {"seed": 2, "multiprocessors": 1, "shared_kb": 48}, {"seed": 3, "spgemm_limit": 10_000}:
+        assert entrain(*command, env=emulator(races=0, **settings)).stdout == expected
+    assert entrain(*command, "--device-memory", "1500K", env=emulator(races=0, report="report")).stdout == expected
+    assert report()["peak_bytes"] <= 1500 * 1024
+    assert report()["leaked_bytes"] == 0
+
+
+@needs_emulator
+def test_few_launches_and_waits(entrain, generated, report, tmp_path):
+    options = ["--backend", "cuda", "--summary", "summary"]
+    entrain("cluster", generated("families", 300), *MCL, *options, env=emulator(races=0, report="report"))
+    summary = json.loads((tmp_path / "summary").read_text())
+    assert (summary["backend"], summary["device"]) == ("cuda", "CUDA emulator (not a GPU)")
+    assert report()["launches"] < 40 * summary["iterations"]
+    assert report()["host_waits"] < 6 * summary["iterations"]
+
+
+def test_too_small_a_budget_names_one_that_works(entrain, gpu, generated):
+    command = ["cluster", generated("social", 120), *MCL, "--backend", "cuda", "--device-memory"]
+    advice = {
+        re.search(r"--device-memory (\S+)", entrain(*command, size, code=3, env=gpu).stderr)[1]
+        for size in ("1K", "60K")
+    }
+    assert entrain(*command, advice.pop(), env=gpu).stdout == entrain(*command[:-3]).stdout
+    assert not advice
+
+
+@needs_emulator
+@pytest.mark.parametrize("expansion", EXPANSIONS)
+def test_any_allocation_may_fail(entrain, karate, report, tmp_path, expansion):
+    options = [karate, *MCL, "--max-iterations", 3, "--backend", "cuda", "--expansion", expansion]
+    expected = entrain("cluster", *options, env=emulator(report="report")).stdout
+    for allocation in range(1, report()["allocations"] + 1):
+        environment = emulator(races=0, fail_allocation=allocation, report="report")
+        command = [ENTRAIN, "cluster", *map(str, options)]
+        done = subprocess.run(command, env=environment, capture_output=True, text=True, cwd=tmp_path)
+        assert (done.returncode, done.stdout) in [(0, expected), (3, "")], (allocation, done.stderr)
+        assert report()["leaked_bytes"] == 0
+
+
+@needs_emulator
+@pytest.mark.parametrize(
+    ("settings", "backend", "reason", "warns"),
+    [
+        ({}, "cuda", "large enough", False),
+        ({"CUDA_EMULATOR_FAIL_ALLOCATION": "11"}, "cpu", "refused", True),
+        ({"CUDA_EMULATOR_MEMORY_MB": "1"}, "cpu", "--device-memory", True),
+        ({"CUDA_VISIBLE_DEVICES": ""}, "cpu", "CUDA_VISIBLE_DEVICES", False),
+    ],
+)
+def test_auto_finishes_whatever_the_gpu_does(entrain, many_pairs, tmp_path, settings, backend, reason, warns):
+    done = entrain("cluster", many_pairs, *MCL, "--summary", "summary", env=emulator(races=0) | settings)
+    summary = json.loads((tmp_path / "summary").read_text())
+    assert (summary["backend"], summary["clusters"]) == (backend, 34_000)
+    assert reason in summary["backend_reason"]
+    assert ("running on the CPU" in done.stderr) == warns
+
+
+@needs_emulator
+def test_devices_and_choosing_one(entrain, karate, tmp_path):
+    assert [gpu["index"] for gpu in json.loads(entrain("devices", "--json", env=emulator()).stdout)["gpus"]] == [0]
+    assert "no GPU 1" in entrain("cluster", karate, "--backend", "cuda", "--device", 1, code=3, env=emulator()).stderr
+    entrain("cluster", karate, "--summary", "summary", env=emulator())
+    assert "too small" in json.loads((tmp_path / "summary").read_text())["backend_reason"]
+
+
+def test_without_a_gpu_the_reason_is_given(entrain, karate):
+    hidden = {**os.environ, "CUDA_VISIBLE_DEVICES": ""}
+    reason = json.loads(entrain("devices", "--json", env=hidden).stdout)["no_gpu_reason"]
+    assert reason in entrain("devices", env=hidden).stdout
+    assert reason in entrain("cluster", karate, "--backend", "cuda", code=3, env=hidden).stderr
+
+
+def test_the_command_runs_without_its_cuda_library(entrain, many_pairs, tmp_path):
+    alone = shutil.copy(ENTRAIN, tmp_path)
+    assert "no CUDA engines" in entrain("devices", program=alone).stdout
+    assert entrain("cluster", many_pairs, *MCL, program=alone).stdout.count("\n") == 34_000
+
+
+@pytest.mark.skipif(not shutil.which("nvcc"), reason="there is no nvcc")
+@pytest.mark.parametrize("source", KERNEL_FILES, ids=lambda path: path.name)
+def test_no_kernel_spills_on_any_gpu(entrain, source):
+    known = entrain("--list-gpu-code", program="nvcc").stdout.split()
+    targets = [f"-gencode=arch=compute_{n},code=sm_{n}" for n in (75, 80, 86, 89, 90, 100, 120) if f"sm_{n}" in known]
+    includes = [f"-I{ROOT / folder}" for folder in (".", "host", "include")]
+    log = entrain("-std=c++20", "-Xptxas=-v", "-fatbin", *targets, *includes, source, program="nvcc").stderr
+    spills = re.findall(r"(\d+) bytes spill", log)
+    assert spills
+    assert set(spills) == {"0"}

@@ -1,0 +1,181 @@
+// The device's description, streams and events. All streams share one queue.
+#include <chrono>
+#include <cstring>
+
+#include "ptx/fatbin.h"
+#include "runtime/context.h"
+
+using namespace emulator;
+
+struct CUstream_st {};
+struct CUevent_st {
+  std::chrono::steady_clock::time_point time;
+};
+
+namespace {
+
+template <class T>
+cudaError_t answer(T* result, T value) {
+  return api([&](Context&) { *result = value; });
+}
+
+// A query runs the queue, or a loop that polls would never end.
+cudaError_t finish(cudaStream_t stream = nullptr) {
+  return api([&](Context& gpu) {
+    require_live(gpu, stream);
+    gpu.wait();
+  });
+}
+
+cudaDeviceProp properties_of(const Settings& settings) {
+  cudaDeviceProp p{};
+  std::strcpy(p.name, "CUDA emulator (not a GPU)");
+  p.major = kArchitecture / 10;
+  p.minor = kArchitecture % 10;
+  p.totalGlobalMem = settings.memory_bytes;
+  p.totalConstMem = 64 << 10;
+  p.l2CacheSize = 40 << 20;
+  p.memoryBusWidth = 5120;
+  p.multiProcessorCount = static_cast<int>(settings.multiprocessors);
+  p.sharedMemPerBlock = kDefaultSharedBytes;
+  p.sharedMemPerBlockOptin = p.sharedMemPerMultiprocessor = settings.shared_bytes;
+  p.regsPerBlock = p.regsPerMultiprocessor = 64 << 10;
+  p.warpSize = kWarpSize;
+  p.maxThreadsPerBlock = p.maxThreadsDim[0] = p.maxThreadsDim[1] = 1024;
+  p.maxThreadsDim[2] = 64;
+  p.maxGridSize[0] = 0x7fffffff;
+  p.maxGridSize[1] = p.maxGridSize[2] = 0xffff;
+  p.maxThreadsPerMultiProcessor = kMaxThreadsPerMultiprocessor;
+  p.maxBlocksPerMultiProcessor = kMaxBlocksPerMultiprocessor;
+  p.unifiedAddressing = p.canMapHostMemory = p.managedMemory = p.memoryPoolsSupported = 1;
+  return p;
+}
+
+std::size_t attribute_of(const cudaDeviceProp& p, cudaDeviceAttr attribute) {
+  switch (attribute) {
+    case cudaDevAttrComputeCapabilityMajor:
+      return p.major;
+    case cudaDevAttrComputeCapabilityMinor:
+      return p.minor;
+    case cudaDevAttrComputeMode:
+      return cudaComputeModeDefault;
+    case cudaDevAttrClockRate:
+      return 1410000;
+    case cudaDevAttrMemoryClockRate:
+      return 1215000;
+    case cudaDevAttrGlobalMemoryBusWidth:
+      return p.memoryBusWidth;
+    case cudaDevAttrL2CacheSize:
+      return p.l2CacheSize;
+    case cudaDevAttrMultiProcessorCount:
+      return p.multiProcessorCount;
+    case cudaDevAttrMaxSharedMemoryPerBlock:
+      return p.sharedMemPerBlock;
+    case cudaDevAttrMaxSharedMemoryPerBlockOptin:
+      return p.sharedMemPerBlockOptin;
+    case cudaDevAttrMaxSharedMemoryPerMultiprocessor:
+      return p.sharedMemPerMultiprocessor;
+    case cudaDevAttrReservedSharedMemoryPerBlock:
+      return p.reservedSharedMemPerBlock;
+    case cudaDevAttrMaxRegistersPerBlock:
+      return p.regsPerBlock;
+    case cudaDevAttrMaxRegistersPerMultiprocessor:
+      return p.regsPerMultiprocessor;
+    case cudaDevAttrWarpSize:
+      return p.warpSize;
+    case cudaDevAttrMaxThreadsPerBlock:
+      return p.maxThreadsPerBlock;
+    case cudaDevAttrMaxBlockDimX:
+      return p.maxThreadsDim[0];
+    case cudaDevAttrMaxGridDimX:
+      return p.maxGridSize[0];
+    case cudaDevAttrMaxGridDimY:
+      return p.maxGridSize[1];
+    case cudaDevAttrMaxThreadsPerMultiProcessor:
+      return p.maxThreadsPerMultiProcessor;
+    case cudaDevAttrMaxBlocksPerMultiprocessor:
+      return p.maxBlocksPerMultiProcessor;
+    case cudaDevAttrUnifiedAddressing:
+      return p.unifiedAddressing;
+    case cudaDevAttrMemoryPoolsSupported:
+      return p.memoryPoolsSupported;
+    case cudaDevAttrCooperativeLaunch:
+      return p.cooperativeLaunch;
+    default:
+      throw Fault(cudaErrorNotSupported, "the emulator lacks device attribute " + std::to_string(attribute));
+  }
+}
+
+}  // namespace
+
+cudaError_t cudaDriverGetVersion(int* version) { return answer(version, CUDART_VERSION); }
+cudaError_t cudaRuntimeGetVersion(int* version) { return answer(version, CUDART_VERSION); }
+cudaError_t cudaGetDevice(int* device) { return answer(device, 0); }
+cudaError_t cudaSetDeviceFlags(unsigned) { return cudaSuccess; }
+cudaError_t cudaDeviceSynchronize() { return finish(); }
+cudaError_t cudaDeviceReset() { return finish(); }
+extern "C" cudaError_t cudaProfilerStart() { return cudaSuccess; }
+extern "C" cudaError_t cudaProfilerStop() { return cudaSuccess; }
+
+cudaError_t cudaGetDeviceCount(int* count) {
+  return api([&](Context& gpu) {
+    *count = gpu.settings.device_visible ? 1 : 0;
+    return gpu.settings.device_visible ? cudaSuccess : cudaErrorNoDevice;
+  });
+}
+
+cudaError_t cudaSetDevice(int device) {
+  return api([&](Context& gpu) {
+    if (!gpu.settings.device_visible) return cudaErrorNoDevice;
+    return device == 0 ? cudaSuccess : cudaErrorInvalidDevice;
+  });
+}
+
+cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
+  *properties = properties_of(context().settings);
+  return cudaSetDevice(device);
+}
+
+cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int device) {
+  return api([&](Context& gpu) {
+    *value = static_cast<int>(attribute_of(properties_of(gpu.settings), attribute));
+    return cudaSetDevice(device);
+  });
+}
+
+cudaError_t cudaStreamCreate(cudaStream_t* stream) {
+  return api([&](Context& gpu) { gpu.streams.insert(*stream = new CUstream_st); });
+}
+
+cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned) { return cudaStreamCreate(stream); }
+cudaError_t cudaStreamSynchronize(cudaStream_t stream) { return finish(stream); }
+cudaError_t cudaStreamQuery(cudaStream_t stream) { return finish(stream); }
+cudaError_t cudaStreamWaitEvent(cudaStream_t, cudaEvent_t, unsigned) { return cudaSuccess; }
+
+cudaError_t cudaStreamDestroy(cudaStream_t stream) {
+  return api([&](Context& gpu) {
+    require_live(gpu, stream);
+    gpu.streams.erase(stream);
+    delete stream;
+  });
+}
+
+cudaError_t cudaEventCreate(cudaEvent_t* event) {
+  return api([&](Context&) { *event = new CUevent_st; });
+}
+
+cudaError_t cudaEventCreateWithFlags(cudaEvent_t* event, unsigned) { return cudaEventCreate(event); }
+cudaError_t cudaEventSynchronize(cudaEvent_t) { return finish(); }
+cudaError_t cudaEventQuery(cudaEvent_t) { return finish(); }
+
+cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t) {
+  return api([&](Context& gpu) { gpu.enqueue([event] { event->time = std::chrono::steady_clock::now(); }); });
+}
+
+cudaError_t cudaEventElapsedTime(float* milliseconds, cudaEvent_t start, cudaEvent_t end) {
+  return answer(milliseconds, std::chrono::duration<float, std::milli>(end->time - start->time).count());
+}
+
+cudaError_t cudaEventDestroy(cudaEvent_t event) {
+  return api([&](Context& gpu) { gpu.enqueue([event] { delete event; }); });
+}
