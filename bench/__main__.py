@@ -2,14 +2,18 @@
 
 import argparse
 
-from bench import against_mcl, gpu
+from bench import against_mcl, default_method, gpu, papers
 
 BENCHMARKS = {
     "speed": against_mcl.speed,
     "agreement": against_mcl.same_clusters,
     "scaling": against_mcl.scaling,
+    "quality": default_method.quality,
+    "leiden": default_method.against_leiden,
+    "papers": papers.flow_claims,
     "gpu": gpu.work,
     "gpu-agreement": gpu.same_clusters,
+    "gpu-default": gpu.default_method,
 }
 
 

@@ -93,3 +93,16 @@ def same_clusters(names: Sequence[str], threads: int) -> None:
 
     rows = (row(name, inflation) for name in names or COUNTED_GRAPHS for inflation in INFLATIONS)
     print_table(["graph", "-I", *EXPANSIONS], rows)
+
+
+def default_method(names: Sequence[str], threads: int) -> None:
+    """The default method on the emulator: counted work for each edge, and agreement with the CPU engine."""
+
+    def row(name: str) -> list[object]:
+        work = count_work(entrain_command(graph_file(name), "--backend", "cuda"))
+        on_cpu = measure(entrain_command(graph_file(name), "--backend", "cpu", "-t", threads))
+        ari = agreement(parse_clusters(work["output"]), parse_clusters(on_cpu.output))
+        return [name, work["iterations"], f"{work['warp_instructions'] / work['edges']:.0f}", f"{ari:.4f}"]
+
+    header = ["graph", "steps", "warp instructions an edge", "ARI against cpu"]
+    print_table(header, map(row, names or ["football.gml", "social-3000", "social-30000"]))

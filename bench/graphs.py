@@ -63,7 +63,7 @@ def _edges(source: Path, kind: str) -> Iterator[Edge]:
         return ((row[0], row[1], _neg_log10(float(row[10]))) for row in rows)
     if kind != "abc":
         return ((row[0], row[1], 1) for row in rows)
-    e_values = min(float(row[2]) for row in rows) < 1e-20
+    e_values = max(float(row[2]) for row in rows) < 0.1
     return ((row[0], row[1], _neg_log10(float(row[2])) if e_values else float(row[2])) for row in rows)
 
 

@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from subprocess import PIPE
 
 from sklearn.metrics import adjusted_rand_score
 
@@ -31,14 +32,14 @@ def measure(command: Sequence[object], timeout: float | None = None, env: Mappin
         start = time.perf_counter()
         words = ["/usr/bin/time", "-f", "%M", "-o", report.name, *map(str, command)]
         environment = {**os.environ, **(env or {})}
-        with subprocess.Popen(words, stdout=subprocess.PIPE, text=True, env=environment, start_new_session=True) as job:
+        with subprocess.Popen(words, stdout=PIPE, stderr=PIPE, text=True, env=environment, start_new_session=True) as job:
             try:
-                output, _ = job.communicate(timeout=timeout)
+                output, errors = job.communicate(timeout=timeout)
             except BaseException:
                 os.killpg(job.pid, signal.SIGKILL)
                 raise
         if job.returncode != 0:
-            raise subprocess.CalledProcessError(job.returncode, words)
+            raise RuntimeError(f"{words[5:]} exited with {job.returncode}: {errors}")
         return Run(time.perf_counter() - start, int(report.read()) / 1024, output)
 
 
@@ -72,3 +73,4 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     print("| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|", flush=True)
     for row in rows:
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
+    print()

@@ -3,6 +3,7 @@
 
 #include "backend/cuda_library.h"
 #include "cuda/flow_engine.h"
+#include "cuda/regularised_engine.h"
 #include "support/text.h"
 
 namespace entrain::gpu {
@@ -17,7 +18,12 @@ class CudaBackend final : public Backend {
   std::string device() const override { return device_.properties().name; }
 
   std::unique_ptr<FlowEngine> flow_engine(Csr flow, const Pruning& pruning, const Context& context) override {
-    return make_flow_engine(std::move(flow), pruning, expansion_, device_, context);
+    return make_flow_engine(flow, pruning, expansion_, device_, context);
+  }
+
+  std::unique_ptr<RegularisedEngine> regularised_engine(const Csr& flow, const Csr& walk,
+                                                        const Context& context) override {
+    return make_regularised_engine(flow, walk, expansion_, device_, context);
   }
 
  private:

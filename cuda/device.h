@@ -14,12 +14,6 @@
 
 namespace entrain::gpu {
 
-// An allocation was past the budget, or the device refused it.
-class DeviceFull : public DeviceError {
- public:
-  using DeviceError::DeviceError;
-};
-
 // Throws DeviceError unless the call succeeded.
 void check(cudaError_t status, const char* action);
 

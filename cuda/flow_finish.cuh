@@ -99,6 +99,37 @@ __device__ float pruning_threshold(const Team& team, const Sums& sums, const Pru
   }
 }
 
+__device__ inline float power(float value, float exponent) {
+  return exponent == 2 ? value * value : exp2f(exponent * log2f(value));
+}
+
+// The same for R-MCL. Its threshold is on the powers, and is turned back into one on the sums.
+template <class Team, class Sums>
+__device__ float pruning_threshold(const Team& team, const Sums& sums, const Regularisation& rule, Kept& kept) {
+  std::uint32_t count = 0;
+  std::uint32_t most = 0;
+  for_each_at_least(team, sums, 1, [&](std::uint32_t /*slot*/, std::uint32_t units) {
+    ++count;
+    most = max(most, units);
+  });
+  count = team.reduce(count, Plus());
+  const auto largest = static_cast<float>(team.reduce(most, Larger()));
+  Count total = 0;
+  for_each_at_least(team, sums, 1, [&](std::uint32_t /*slot*/, std::uint32_t units) {
+    total += __float2uint_rn(power(static_cast<float>(units) / largest, rule.inflation) * kOne);
+  });
+  const float top = fmaxf(power(largest / kOne, rule.inflation), 1e-30F);
+  const float mean = top * (static_cast<float>(team.reduce(total, Plus())) / kOne / static_cast<float>(count));
+  const float least_share = fmaxf(regularised_threshold(mean, top) / top, rule.least_share);
+  float threshold = fmaxf(fminf(largest * power(least_share, 1 / rule.inflation), largest), 1);
+  kept = measure(team, sums, threshold);
+  if (rule.most_entries > 0 && kept.count > rule.most_entries) {
+    threshold = nextafterf(kth_largest(team, sums, threshold, rule.most_entries + 1), largest);
+    kept = measure(team, sums, threshold);
+  }
+  return threshold;
+}
+
 // Returns where the column's entries go, or null if the next matrix is full.
 __device__ inline Entry* reserve_entries(const Step& step, NodeId column, std::uint32_t count, Count& start) {
   start = atomicAdd(&step.counters->entries, Count{count});
@@ -119,8 +150,7 @@ __device__ void inflate(const Team& team, const Step& step, Entry* entries, cons
     const float units = entries[at].value;
     shortfall += __float2uint_rn(units * ((max - units) / max));
     // Scaled so that the largest is 1, the values can take any power without all underflowing.
-    const float scaled = units / max;
-    const float inflated = step.inflation == 2 ? scaled * scaled : exp2f(step.inflation * log2f(scaled));
+    const float inflated = power(units / max, step.rule.inflation);
     inflated_mass += __float2uint_rn(inflated * kOne);
     entries[at].value = inflated;
   }
@@ -137,7 +167,8 @@ __device__ void inflate(const Team& team, const Step& step, Entry* entries, cons
 template <class Team, class Sums>
 __device__ void finish_column(const Team& team, const Step& step, const Sums& sums, NodeId column) {
   Kept kept{};
-  const float threshold = pruning_threshold(team, sums, step.pruning, kept);
+  const float threshold = step.rule.regularised ? pruning_threshold(team, sums, step.rule.regularisation, kept)
+                                                : pruning_threshold(team, sums, step.rule.pruning, kept);
   if (kept.count == 0) {
     if (team.rank() == 0) write_single_entry(step, column, column);
     return;

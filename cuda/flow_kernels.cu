@@ -82,13 +82,16 @@ __global__ void plan_kernel(Step step) {
 
   const ColumnPlan plan{products, rows.first, products == 0 ? 0 : rows.last - rows.first + 1};
   step.plans[column] = plan;
-  const std::uint32_t most_kept = step.pruning.select == 0 ? kNoNode : max(step.pruning.select, step.pruning.recover);
+  const ColumnRule& rule = step.rule;
+  std::uint32_t most_kept = rule.pruning.select == 0 ? 0 : max(rule.pruning.select, rule.pruning.recover);
+  if (rule.regularised) most_kept = rule.regularisation.most_entries;
+  if (most_kept == 0) most_kept = kNoNode;
   atomicAdd(&step.counters->entry_bound, max(Count{1}, min(products, Count{min(plan.row_count, most_kept)})));
   if (column == step.sample) step.counters->sample_products = products;
   enqueue(step, plan.row_count <= 1 ? kWarpQueue : first_queue(step, plan), column);
 }
 
-__global__ void __launch_bounds__(kBlockThreads) warp_column_kernel(Step step, std::uint32_t count) {
+__global__ void __launch_bounds__(kBlockThreads, 1) warp_column_kernel(Step step, std::uint32_t count) {
   __shared__ TeamSpace spaces[kBlockThreads / kWarpSize];
   __shared__ uint4 tables[kBlockThreads / kWarpSize][kWarpTableWords / 4];
   if (warp_in_grid() >= count) return;
@@ -106,7 +109,7 @@ __global__ void __launch_bounds__(kBlockThreads) warp_column_kernel(Step step, s
 }
 
 // The count is read here, because the kernel before may have added to the queue.
-__global__ void __launch_bounds__(kLargeBlockThreads)
+__global__ void __launch_bounds__(kLargeBlockThreads, 1)
     block_column_kernel(Step step, const NodeId* columns, Queue queue, std::uint32_t table_words) {
   __shared__ TeamSpace space;
   extern __shared__ uint4 table_memory[];
@@ -124,7 +127,7 @@ __global__ void __launch_bounds__(kLargeBlockThreads)
   }
 }
 
-__global__ void __launch_bounds__(kBlockThreads)
+__global__ void __launch_bounds__(kBlockThreads, 1)
     wide_column_kernel(Step step, const NodeId* columns, std::uint32_t count, std::uint32_t* tables,
                        std::uint64_t table_words) {
   __shared__ TeamSpace space;
@@ -154,7 +157,7 @@ struct MultipliedColumn {
   __device__ NodeId row(std::uint32_t slot) const { return rows[slot]; }
 };
 
-__global__ void __launch_bounds__(kBlockThreads)
+__global__ void __launch_bounds__(kBlockThreads, 1)
     multiplied_column_kernel(Step step, const NodeId* columns, std::uint32_t count, ProductView product) {
   __shared__ TeamSpace spaces[kBlockThreads / kWarpSize];
   const std::uint64_t at = warp_in_grid();

@@ -6,6 +6,7 @@
 #include <cstdint>
 
 #include "backend/flow_engine.h"
+#include "backend/regularised_engine.h"
 #include "cuda/device.h"
 
 namespace entrain::gpu {
@@ -55,6 +56,14 @@ struct StepCounters {
   ColumnSpan sample_result;
 };
 
+// How a summed column is finished: by MCL's pruning, or by R-MCL's.
+struct ColumnRule {
+  float inflation = 2;
+  Pruning pruning = {};
+  bool regularised = false;
+  Regularisation regularisation = {};
+};
+
 // Everything that the kernels of one step, next = prune(left x right), share.
 struct Step {
   NodeId size;
@@ -62,8 +71,7 @@ struct Step {
   MatrixView right;
   MatrixView next;
   std::uint64_t capacity;  // of next.entries
-  Pruning pruning;
-  float inflation;
+  ColumnRule rule;
   bool all_wide;
   std::uint32_t large_table_words;
   NodeId sample;  // the column that the host will check

@@ -36,6 +36,8 @@ install_packages() {
     fail "the packages could not be installed; $advice"
 }
 
+find_nvcc() { PATH=$PATH:/usr/local/cuda/bin command -v "${CUDACXX:-nvcc}" || true; }
+
 # Machine code for the GPUs present (Turing if there is none), and PTX for any from Ampere on.
 cuda_architectures() {
   local present
@@ -53,7 +55,7 @@ build() {
     flock 9
     # A CUDA toolkit that comes or goes changes what there is to build.
     local nvcc
-    nvcc=$(PATH=$PATH:/usr/local/cuda/bin command -v "${CUDACXX:-nvcc}" || true)
+    nvcc=$(find_nvcc)
     if (($#)) || [[ ! -f $folder/build.ninja || $nvcc != "$(cat "$folder/.nvcc" 2>/dev/null)" ]]; then
       echo "$nvcc" >"$folder/.nvcc"
       cmake -S "$root" -B "$folder" -G Ninja --log-level=WARNING -UENTRAIN_NVCC \

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "backend/flow_engine.h"
+#include "backend/regularised_engine.h"
 #include "support/context.h"
 
 namespace entrain {
@@ -18,6 +19,10 @@ class Backend {
 
   // `flow` has columns that sum to 1 or are empty, in any order of rows. The context must outlive the engine.
   virtual std::unique_ptr<FlowEngine> flow_engine(Csr flow, const Pruning& pruning, const Context& context) = 0;
+
+  // Starts from the matrix `flow`. Columns sum to 1, and `walk` must last until the engine's next level.
+  virtual std::unique_ptr<RegularisedEngine> regularised_engine(const Csr& flow, const Csr& walk,
+                                                                const Context& context) = 0;
 };
 
 }  // namespace entrain

@@ -26,14 +26,14 @@ BackendChoice run_on_backend(const Csr& graph, const Options& options, const Con
   }
 
   std::string reason;
-  bool gpu_was_expected = options.device.has_value();
+  bool has_gpu = false;
   try {
-    gpu_was_expected |= !cuda_library().gpus().empty();
+    has_gpu = !cuda_library().gpus().empty();
     return run(make_cuda_backend(options), "the graph is large enough to repay starting a GPU");
   } catch (const DeviceError& error) {
     reason = error.what();
   }
-  if (gpu_was_expected) context.warn(reason + "; running on the CPU instead");
+  if (has_gpu || options.device) context.warn(reason + "; running on the CPU instead");
   return run(cpu::make_backend(), reason);
 }
 

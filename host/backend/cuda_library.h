@@ -18,6 +18,12 @@ class DeviceError : public ResourceError {
   using ResourceError::ResourceError;
 };
 
+// An allocation was past the budget, or the device refused it.
+class DeviceFull : public DeviceError {
+ public:
+  using DeviceError::DeviceError;
+};
+
 struct Gpu {
   std::string name;
   std::string compute_capability;

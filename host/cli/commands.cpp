@@ -9,6 +9,7 @@
 #include "cli/console.h"
 #include "io/output_file.h"
 #include "job/option_table.h"
+#include "job/score.h"
 #include "job/summary.h"
 
 namespace entrain {
@@ -38,13 +39,19 @@ CLI::App& add_graph_command(CLI::App& app, const std::string& name, const std::s
   return command;
 }
 
+bool is_for_every_command(const OptionSpec& spec) {
+  return spec.group == OptionGroup::reading || spec.name == "threads" || spec.name == "quiet";
+}
+
 Console::Level console_level(const Job& job) {
   return job.quiet ? Console::Level::warnings : Console::Level::everything;
 }
 
 void add_cluster_command(CLI::App& app, Job& job) {
   CLI::App& command = add_graph_command(app, "cluster", "Find the clusters of a graph", job);
-  for (const OptionSpec& spec : option_table()) add_option(command, spec, job);
+  for (const OptionSpec& spec : option_table()) {
+    if (spec.group != OptionGroup::scoring) add_option(command, spec, job);
+  }
   command.callback([&] { run_on_console(job, console_level(job)); });
 }
 
@@ -58,12 +65,26 @@ void add_devices_command(CLI::App& app) {
 void add_info_command(CLI::App& app, Job& job) {
   CLI::App& command = add_graph_command(app, "info", "Show how a graph is read, and its size", job);
   for (const OptionSpec& spec : option_table()) {
-    if (spec.group != OptionGroup::output || spec.name == "quiet") add_option(command, spec, job);
+    if (is_for_every_command(spec) || spec.group == OptionGroup::method) add_option(command, spec, job);
   }
   const CLI::Option* json = add_json_flag(command);
   command.callback([&job, json] {
     const Graph graph = read_graph(job.graph, job, Console(console_level(job)).observer());
     print(info_text(job, GraphData::of(graph), json->count() > 0));
+  });
+}
+
+void add_score_command(CLI::App& app, Job& job) {
+  CLI::App& command = add_graph_command(app, "score", "Measure a clustering, alone or against known groups", job);
+  const CLI::Option* clusters =
+      command.add_option("CLUSTERS")->description("Entrain's or mcl's output, or lines of node and label")->required();
+  for (const OptionSpec& spec : option_table()) {
+    if (is_for_every_command(spec) || spec.group == OptionGroup::scoring) add_option(command, spec, job);
+  }
+  command.callback([&job, clusters, json = add_json_flag(command)] {
+    const std::string text =
+        score_text(job, clusters->as<std::string>(), json->count() > 0, Console(console_level(job)).observer());
+    print(text);
   });
 }
 
@@ -78,6 +99,7 @@ void run_entrain_command(std::span<const std::string> arguments) {
   Job job;
   add_cluster_command(app, job);
   add_info_command(app, job);
+  add_score_command(app, job);
   add_devices_command(app);
   app.add_subcommand("mcl", "Take mcl's own command line; see entrain mcl -h");
   app.add_subcommand("options", "Print every option as Markdown")->callback([] { print(option_reference()); });

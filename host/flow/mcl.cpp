@@ -14,6 +14,7 @@
 namespace entrain {
 namespace {
 
+constexpr int kIterationLimit = 10000;
 constexpr float kConvergedChaos = 1e-4F;
 
 struct Scheme {
@@ -49,7 +50,7 @@ Clustering mcl(const Csr& graph, const Options& options, Backend& backend, const
   const auto flow = backend.flow_engine(std::move(walk), pruning, context);
 
   Clustering clustering;
-  while (!clustering.converged && clustering.iterations < options.max_iterations) {
+  while (!clustering.converged && clustering.iterations < options.max_iterations.value_or(kIterationLimit)) {
     const FlowStep step = flow->expand_and_inflate(static_cast<float>(options.inflation));
     context.progress("flowing", ++clustering.iterations,
                      fmt::format("chaos {:.4f}, {}", step.chaos, counted(step.entries, "entry", "entries")));

@@ -1,15 +1,9 @@
 #pragma once
 
 #include "backend/backend.h"
-#include "graph/partition.h"
+#include "flow/clustering.h"
 
 namespace entrain {
-
-struct Clustering {
-  Partition clusters;  // largest first
-  int iterations = 0;
-  bool converged = false;
-};
 
 // The pruning that --scheme and the options that override it ask for.
 Pruning pruning_for(const Options& options);

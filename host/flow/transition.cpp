@@ -1,9 +1,13 @@
 #include "flow/transition.h"
 
 #include <algorithm>
+#include <bit>
+#include <functional>
+#include <utility>
 #include <vector>
 
 #include "graph/partition.h"
+#include "support/hash.h"
 #include "support/parallel.h"
 
 namespace entrain {
@@ -50,6 +54,54 @@ Csr transition_matrix(const Csr& graph, std::span<const NodeId> order, const Con
     }
   });
   return matrix;
+}
+
+Csr regularised_walk(const Csr& graph, const Context& context) {
+  std::vector<double> inverse_degrees(graph.size());
+  parallel_for(context, graph.size(), kGrain, [&](std::size_t node) {
+    double degree = 0;
+    graph.for_each(node, [&](NodeId target, float weight) { degree += target == node ? 0 : weight; });
+    inverse_degrees[node] = degree > 0 ? 1 / degree : 0;
+  });
+  Csr reweighted = graph;
+  parallel_for(context, graph.size(), kGrain, [&](std::size_t node) {
+    float* next = reweighted.weights.data() + graph.offsets[node];
+    graph.for_each(node, [&](NodeId target, float weight) {
+      *next++ = target == node ? 0 : static_cast<float>(weight * (inverse_degrees[node] + inverse_degrees[target]));
+    });
+  });
+  return transition_matrix(reweighted, all_nodes(graph.size()), context);
+}
+
+Csr strongest_entries(const Csr& matrix, std::uint32_t count, std::uint64_t seed, const Context& context) {
+  Csr kept;
+  kept.offsets.resize(matrix.offsets.size());
+  for (NodeId node = 0; node < matrix.size(); ++node)
+    kept.offsets[node + 1] = std::min<std::size_t>(count, matrix.degree(node));
+  kept.allocate_from_lengths();
+  const std::uint64_t salt = mix_bits(seed);
+  parallel_pieces(context, matrix.size(), kGrain, [&](std::size_t begin, std::size_t end, int /*worker*/) {
+    // The bits of a positive float sort like its value.
+    std::vector<std::pair<std::uint64_t, NodeId>> ranked;
+    for (std::size_t node = begin; node < end; ++node) {
+      ranked.clear();
+      matrix.for_each(node, [&](NodeId row, float value) {
+        ranked.emplace_back(std::uint64_t{std::bit_cast<std::uint32_t>(value)} << 32 | mix_bits(row + salt) >> 32, row);
+      });
+      if (ranked.size() > count) std::ranges::nth_element(ranked, ranked.begin() + count, std::greater());
+      ranked.resize(kept.degree(node));
+      const auto value_of = [](std::uint64_t rank) {
+        return std::bit_cast<float>(static_cast<std::uint32_t>(rank >> 32));
+      };
+      double total = 0;
+      for (const auto& [rank, row] : ranked) total += value_of(rank);
+      for (std::uint64_t at = kept.offsets[node]; const auto& [rank, row] : ranked) {
+        kept.targets[at] = row;
+        kept.weights[at++] = static_cast<float>(value_of(rank) / total);
+      }
+    }
+  });
+  return kept;
 }
 
 }  // namespace entrain

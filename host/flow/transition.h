@@ -11,4 +11,11 @@ namespace entrain {
 // to 1. Node order[i] of the graph becomes column i. Columns hold no zeros and are not sorted.
 Csr transition_matrix(const Csr& graph, std::span<const NodeId> order, const Context& context);
 
+// The walk of R-MCL: the same, after each edge's weight is multiplied by 1/d + 1/d' for the weighted degrees of its
+// ends, so that hubs draw less flow. The graph's own loops are ignored.
+Csr regularised_walk(const Csr& graph, const Context& context);
+
+// Each column's `count` largest entries, scaled to sum to 1. The seed breaks ties, alike in every column.
+Csr strongest_entries(const Csr& matrix, std::uint32_t count, std::uint64_t seed, const Context& context);
+
 }  // namespace entrain

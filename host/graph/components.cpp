@@ -4,15 +4,27 @@
 
 namespace entrain {
 
-Partition connected_components(const Csr& graph) {
+namespace {
+
+template <class Connects>
+Partition pieces_of(const Csr& graph, const Connects& connects) {
   UnionFind sets(graph.size());
   for (NodeId node = 0; node < graph.size(); ++node) {
-    for (const NodeId neighbour : graph.targets_of(node)) {
-      if (neighbour > node) break;
-      sets.join(node, neighbour);
-    }
+    graph.for_each(node, [&](NodeId neighbour, float weight) {
+      if (neighbour < node && connects(node, neighbour, weight)) sets.join(node, neighbour);
+    });
   }
   return numbered_largest_first(std::move(sets).roots());
+}
+
+}  // namespace
+
+Partition connected_components(const Csr& graph) {
+  return pieces_of(graph, [](NodeId /*node*/, NodeId /*neighbour*/, float /*weight*/) { return true; });
+}
+
+Partition connected_pieces(const Csr& graph, std::span<const NodeId> labels) {
+  return pieces_of(graph, [&](NodeId a, NodeId b, float weight) { return weight > 0 && labels[a] == labels[b]; });
 }
 
 GraphData largest_component(const GraphData& graph) {

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <nlohmann/json.hpp>
+
 #include "graph/partition.h"
 
 namespace entrain {
@@ -53,6 +55,30 @@ void write_mci(const GraphData& graph, const Result& result, OutputFile& output)
   output << ")\n";
 }
 
+void write_json_labels(std::span<const NodeId> labels, OutputFile& output) {
+  output << "\"clusters\": " << *std::ranges::max_element(labels) + 1 << ", \"labels\": [";
+  for (std::size_t node = 0; node < labels.size(); ++node) output << (node == 0 ? "" : ",") << labels[node];
+  output << "]";
+}
+
+// Written piece by piece, since a tree of a million nodes would take many times the memory.
+void write_json(const GraphData& graph, const Result& result, OutputFile& output) {
+  output << "{\"format_version\": 1,\n \"names\": [";
+  for (NodeId node = 0; node < graph.names.size(); ++node) {
+    const nlohmann::json name = graph.names[node];
+    output << (node == 0 ? "" : ",") << name.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+  }
+  output << "],\n ";
+  write_json_labels(result.labels, output);
+  output << ",\n \"levels\": [";
+  for (std::size_t level = 1; level <= result.levels.size(); ++level) {
+    output << (level == 1 ? "" : ",") << "\n  {\"level\": " << level << ", ";
+    write_json_labels(result.levels[level - 1], output);
+    output << "}";
+  }
+  output << "]}\n";
+}
+
 }  // namespace
 
 void write_clusters(const GraphData& graph, const Result& result, std::string_view format, OutputFile& output) {
@@ -60,6 +86,8 @@ void write_clusters(const GraphData& graph, const Result& result, std::string_vi
     write_cluster_lines(graph, result, output);
   } else if (format == "mci") {
     write_mci(graph, result, output);
+  } else if (format == "json") {
+    write_json(graph, result, output);
   } else {
     write_labels(graph, result, output);
   }

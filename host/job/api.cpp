@@ -1,15 +1,45 @@
 // The public functions.
 #include <fmt/core.h>
 
+#include <unordered_map>
 #include <utility>
 
 #include "backend/choice.h"
+#include "backend/cuda_library.h"
 #include "entrain/entrain.h"
 #include "flow/mcl.h"
+#include "flow/mlr_mcl.h"
+#include "flow/size_bounds.h"
 #include "io/read_graph.h"
 #include "job/option_table.h"
+#include "quality/agreement.h"
+#include "quality/cuts.h"
 
 namespace entrain {
+
+namespace {
+
+Clustering run_method(const GraphData& graph, const Options& options, Backend& backend, const Context& context) {
+  try {
+    return options.method == "mcl" ? mcl(graph.adjacency, options, backend, context)
+                                   : mlr_mcl(graph, options, backend, context);
+  } catch (const DeviceFull& full) {
+    throw DeviceFull(fmt::format("{}; --device-memory {}M would do, if that much is free", full.what(),
+                                 (engine_memory_bound(graph.adjacency, options) >> 20) + 2));
+  }
+}
+
+Partition partition_of(std::span<const std::uint32_t> labels, std::size_t node_count) {
+  if (labels.size() != node_count) throw InputError(fmt::format("{} labels for {} nodes", labels.size(), node_count));
+  std::unordered_map<std::uint32_t, NodeId> numbers;
+  Partition partition;
+  for (const std::uint32_t label : labels)
+    partition.labels.push_back(numbers.try_emplace(label, numbers.size()).first->second);
+  partition.count = numbers.size();
+  return partition;
+}
+
+}  // namespace
 
 Graph read_graph(const std::string& path, const Options& options, const Observer& observer) {
   check_options(options);
@@ -19,10 +49,11 @@ Graph read_graph(const std::string& path, const Options& options, const Observer
 Result cluster(const Graph& graph, const Options& options, const Observer& observer) {
   check_options(options);
   const Context context(options.threads, observer);
-  const Csr& adjacency = GraphData::of(graph).adjacency;
+  const GraphData& data = GraphData::of(graph);
   Clustering clustering;
-  const BackendChoice backend = run_on_backend(
-      adjacency, options, context, [&](Backend& chosen) { clustering = mcl(adjacency, options, chosen, context); });
+  const BackendChoice backend = run_on_backend(data.adjacency, options, context, [&](Backend& chosen) {
+    clustering = run_method(data, options, chosen, context);
+  });
   if (!clustering.converged) {
     context.warn(fmt::format("the run had not converged after {} iterations, and the clusters are those of the last",
                              clustering.iterations));
@@ -31,9 +62,20 @@ Result cluster(const Graph& graph, const Options& options, const Observer& obser
           .clusters = clustering.clusters.count,
           .iterations = clustering.iterations,
           .converged = clustering.converged,
+          .levels = std::move(clustering.coarser),
+          .balance = clustering.balance,
+          .choice = clustering.choice,
           .backend = backend.name,
           .device = backend.device,
           .backend_reason = backend.reason};
+}
+
+CutScores score(const Graph& graph, std::span<const std::uint32_t> labels) {
+  return cut_scores(GraphData::of(graph).adjacency, partition_of(labels, graph.node_count()));
+}
+
+Agreement compare(std::span<const std::uint32_t> labels, std::span<const std::uint32_t> truth) {
+  return agreement_between(partition_of(labels, truth.size()), partition_of(truth, truth.size()));
 }
 
 std::string_view version() { return ENTRAIN_VERSION; }

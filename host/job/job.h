@@ -14,6 +14,12 @@ struct Job : Options {
   std::string output_format = "labels";
   std::string summary;
   bool quiet = false;
+
+  // For `entrain score`.
+  std::string clusters_format = "auto";
+  std::string truth;
+  std::string complexes;
+  std::string annotations;
 };
 
 struct JobOutcome {

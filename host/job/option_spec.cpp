@@ -94,6 +94,8 @@ std::string_view group_title(OptionGroup group) {
       return "Method";
     case OptionGroup::engine:
       return "Engine";
+    case OptionGroup::scoring:
+      return "Scoring";
     case OptionGroup::output:
       break;
   }
@@ -104,6 +106,12 @@ void check_options(const Job& job) {
   Job copy;
   for (const OptionSpec& spec : option_table()) {
     if (const auto text = text_of(spec, job)) spec.set(copy, *text, spec.name);
+  }
+  for (const OptionSpec& spec : option_table()) {
+    const bool applies = spec.methods.empty() || std::ranges::find(spec.methods, job.method) != spec.methods.end();
+    if (applies || text_of(spec, job) == text_of(spec, Job())) continue;
+    throw InputError(
+        fmt::format("{} is not an option of {}; add --method {}", spec.flag(), job.method, spec.methods.front()));
   }
 }
 
@@ -116,9 +124,9 @@ void check_options(const Options& options) {
 std::string option_reference() {
   std::string page =
       "# Options\n\n"
-      "`entrain cluster` takes all of these, and `entrain info` all but the outputs. In JSON and in `entrain::Options` "
-      "a\n"
-      "name has underscores: `--weight-column` is `weight_column`. `entrain options` prints this page.\n";
+      "Every command that reads a graph takes the options for reading. `entrain cluster` takes all but those for\n"
+      "scoring, which are `entrain score`'s. In JSON and in `entrain::Options` a name has underscores:\n"
+      "`--weight-column` is `weight_column`. `entrain options` prints this page.\n";
   std::optional<OptionGroup> group;
   for (const OptionSpec& spec : option_table()) {
     if (std::exchange(group, spec.group) != spec.group) {

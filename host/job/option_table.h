@@ -12,7 +12,7 @@
 
 namespace entrain {
 
-enum class OptionGroup { reading, method, engine, output };
+enum class OptionGroup { reading, method, engine, output, scoring };
 
 // Marks text that must be an amount of memory.
 inline constexpr std::string_view kSizePlaceholder = "SIZE";
@@ -29,6 +29,7 @@ struct OptionSpec {
   std::vector<std::string_view> choices = {};
   double lowest = 0;
   double highest = 0;
+  std::vector<std::string_view> methods = {};  // those that take it, if not all
   std::string_view help;
 
   std::string flag() const;

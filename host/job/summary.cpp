@@ -3,31 +3,24 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <nlohmann/json.hpp>
 
 #include "backend/cpu/backend.h"
 #include "backend/cuda_library.h"
 #include "flow/mcl.h"
 #include "flow/size_bounds.h"
 #include "graph/components.h"
+#include "job/json_text.h"
 #include "job/option_table.h"
-#include "quality/modularity.h"
+#include "quality/cuts.h"
 #include "support/text.h"
 
 namespace entrain {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
-// Raised when a key changes its meaning or goes; new keys may come at any time.
-constexpr int kFormatVersion = 1;
-
-// A path need not be UTF-8, but JSON must.
-std::string dumped(const Json& json) { return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n"; }
-
 Json options_json(const Job& job) {
   Json options;
   for (const OptionSpec& spec : option_table()) {
+    if (spec.group == OptionGroup::scoring) continue;
     options[std::string(spec.name)] = std::visit(
         [&]<class Value>(Value Job::*field) {
           if constexpr (requires(Value value) { value.has_value(); }) {
@@ -48,47 +41,33 @@ Json graph_json(const Job& job, const GraphData& graph) {
   for (NodeId node = 0; node < adjacency.size(); ++node) {
     largest_degree = std::max(largest_degree, adjacency.degree(node));
   }
-  return {{"format_version", kFormatVersion},
-          {"version", version()},
-          {"graph", job.graph},
-          {"format", graph.origin.format},
-          {"directed", graph.origin.directed},
-          {"weighted", graph.origin.weighted},
-          {"header", graph.origin.header},
-          {"nodes", adjacency.size()},
-          {"edges", adjacency.entries() / 2},
-          {"components", components.count},
-          {"largest_component_nodes", std::ranges::count(components.labels, 0)},
-          {"largest_degree", largest_degree},
-          {"dropped_loops", graph.origin.loops},
-          {"merged_repeats", graph.origin.repeats},
-          {"dropped_by_min_weight", graph.origin.below_min_weight}};
+  return versioned_json({{"graph", job.graph},
+                         {"format", graph.origin.format},
+                         {"directed", graph.origin.directed},
+                         {"weighted", graph.origin.weighted},
+                         {"header", graph.origin.header},
+                         {"nodes", adjacency.size()},
+                         {"edges", adjacency.entries() / 2},
+                         {"components", components.count},
+                         {"largest_component_nodes", std::ranges::count(components.labels, 0)},
+                         {"largest_degree", largest_degree},
+                         {"dropped_loops", graph.origin.loops},
+                         {"merged_repeats", graph.origin.repeats},
+                         {"dropped_by_min_weight", graph.origin.below_min_weight}});
 }
 
-// The graph and two flow matrices.
-std::uint64_t mcl_memory_bound(const Csr& graph, const Pruning& pruning) {
+// The process, the graph and the copies that a method makes of it, and the engine.
+std::uint64_t memory_bound(const Csr& graph, const Options& options) {
   constexpr std::uint64_t kProcessBytes = 16 << 20;
-  constexpr std::uint64_t kBytesPerNode = 300;
-  constexpr std::uint64_t kBytesPerEntry = sizeof(NodeId) + sizeof(float);
-  return kProcessBytes + kBytesPerNode * graph.size() +
-         kBytesPerEntry * (graph.entries() + 2 * most_flow_entries(graph, pruning));
+  const std::uint64_t graph_bytes = 100 * std::uint64_t{graph.size()} + 8 * graph.entries();
+  return kProcessBytes + (options.method == "mcl" ? 2 : 5) * graph_bytes + engine_memory_bound(graph, options);
 }
 
-std::string as_lines(const Json& facts) {
-  std::string lines;
-  for (const auto& [key, value] : facts.items()) {
-    if (key.ends_with("version")) continue;
-    std::string label = key;
-    std::string text = value.is_string() ? value.get<std::string>() : value.dump();
-    if (value.is_boolean()) text = value.get<bool>() ? "yes" : "no";
-    if (key.ends_with("_bytes")) {
-      label.resize(label.rfind('_'));
-      text = readable_bytes(value.get<std::uint64_t>());
-    }
-    std::ranges::replace(label, '_', ' ');
-    lines += fmt::format("{:<25}{}\n", label, text);
-  }
-  return lines;
+Json settings_json(const Job& job, const Result& result) {
+  if (job.method != "mcl")
+    return {{"depth", result.levels.size()}, {"balance", result.balance.value_or(0)}, {"choice", result.choice}};
+  const Pruning pruning = pruning_for(job);
+  return {{"pruning", {{"cutoff", pruning.cutoff}, {"select", pruning.select}, {"recover", pruning.recover}}}};
 }
 
 }  // namespace
@@ -96,15 +75,15 @@ std::string as_lines(const Json& facts) {
 std::string summary_text(const Job& job, const GraphData& graph, const JobOutcome& outcome) {
   const Result& result = outcome.result;
   const std::vector<NodeId> sizes = group_sizes(result.labels, result.clusters);
-  const Pruning pruning = pruning_for(job);
+  const CutScores cuts = cut_scores(graph.adjacency, {result.labels, result.clusters});
   Json summary = graph_json(job, graph);
-  summary.update({{"method", job.method},
-                  {"options", options_json(job)},
-                  {"pruning", {{"cutoff", pruning.cutoff}, {"select", pruning.select}, {"recover", pruning.recover}}},
-                  {"clusters", result.clusters},
+  summary.update({{"method", job.method}, {"options", options_json(job)}});
+  summary.update(settings_json(job, result));
+  summary.update({{"clusters", result.clusters},
                   {"largest_cluster", sizes.front()},
                   {"singletons", std::ranges::count(sizes, 1)},
-                  {"modularity", modularity(graph.adjacency, result.labels, result.clusters)},
+                  {"modularity", cuts.modularity},
+                  {"mean_ncut", cuts.mean_ncut},
                   {"iterations", result.iterations},
                   {"converged", result.converged},
                   {"backend", result.backend},
@@ -113,21 +92,19 @@ std::string summary_text(const Job& job, const GraphData& graph, const JobOutcom
                   {"threads", outcome.threads},
                   {"seconds", outcome.seconds},
                   {"peak_memory_bytes", outcome.peak_memory_bytes}});
-  return dumped(summary);
+  return json_text(summary);
 }
 
 std::string info_text(const Job& job, const GraphData& graph, bool as_json) {
   Json facts = graph_json(job, graph);
-  facts["memory_estimate_bytes"] = mcl_memory_bound(graph.adjacency, pruning_for(job));
-  return as_json ? dumped(facts) : as_lines(facts);
+  facts["memory_estimate_bytes"] = memory_bound(graph.adjacency, job);
+  return as_json ? json_text(facts) : plain_text(facts);
 }
 
 std::string devices_text(bool as_json) {
   const std::string_view vector_unit = cpu::vector_units().front();
-  Json facts{{"format_version", kFormatVersion},
-             {"version", version()},
-             {"cpu", {{"vector_unit", vector_unit}, {"threads", usable_processors()}}},
-             {"gpus", Json::array()}};
+  Json facts = versioned_json(
+      {{"cpu", {{"vector_unit", vector_unit}, {"threads", usable_processors()}}}, {"gpus", Json::array()}});
   std::string lines = fmt::format("CPU: {}, {}\n", vector_unit, counted(usable_processors(), "thread"));
   try {
     for (const Gpu& gpu : cuda_library().gpus()) {
@@ -146,7 +123,7 @@ std::string devices_text(bool as_json) {
     facts["no_gpu_reason"] = error.what();
     lines += fmt::format("No GPU: {}\n", error.what());
   }
-  return as_json ? dumped(facts) : lines;
+  return as_json ? json_text(facts) : lines;
 }
 
 }  // namespace entrain

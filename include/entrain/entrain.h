@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -9,6 +10,7 @@
 #include "entrain/error.h"
 #include "entrain/graph.h"
 #include "entrain/options.h"
+#include "entrain/scores.h"
 
 namespace entrain {
 
@@ -18,6 +20,12 @@ struct Result {
   std::uint32_t clusters = 0;
   int iterations = 0;
   bool converged = false;
+
+  // R-MCL and MLR-MCL: labels like those above from each coarser level, finest first; and the settings that were used.
+  std::vector<std::vector<std::uint32_t>> levels;
+  std::optional<double> balance;
+  std::string choice;
+
   std::string backend;
   std::string device;
   std::string backend_reason;

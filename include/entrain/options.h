@@ -21,14 +21,18 @@ struct Options {
   std::string tab;
 
   // The method.
-  std::string method = "mcl";
+  std::string method = "mlrmcl";
+  std::string preset = "default";
+  int seed = 1;
   double inflation = 2;
+  std::optional<double> balance;
+  std::optional<int> depth;
   int scheme = 6;
   std::optional<double> cutoff;
   std::optional<int> select;
   std::optional<int> recover;
   double recover_percent = 90;
-  int max_iterations = 10000;
+  std::optional<int> max_iterations;
 
   // Where it runs.
   std::string backend = "auto";

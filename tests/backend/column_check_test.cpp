@@ -7,15 +7,13 @@
 namespace entrain::testing {
 namespace {
 
-using reference::Column;
-
 TEST(ColumnCheck, PassesTheRightColumnAndNoWrongOne) {
-  const Column products{{0, 0.25F}, {1, 0.3F}, {0, 0.25F}, {2, 0.15F}, {3, 0.05F}};
+  const reference::Column products{{0, 0.25F}, {1, 0.3F}, {0, 0.25F}, {2, 0.15F}, {3, 0.05F}};
   ColumnCheck check(5);
-  const auto passes = [&](const Column& result) {
+  const auto passes = [&](const reference::Column& result) {
     return check.is_plausible(products, result, {0.1F, 10, 0, 0.9F}, 2);
   };
-  const auto inflated = [](const Column& kept) { return reference::inflated(kept, 2); };
+  const auto inflated = [](const reference::Column& kept) { return reference::inflated(kept, 2); };
 
   EXPECT_FALSE(passes({{0, 0.5F}, {1, 0.3F}, {2, 0.2F}})) << "not inflated";
   EXPECT_FALSE(passes(inflated({{0, 0.5F}, {1, 0.3F}}))) << "pruned too much";
@@ -28,10 +26,10 @@ TEST(ColumnCheck, PassesTheRightColumnAndNoWrongOne) {
 }
 
 TEST(ColumnCheck, AllowsEitherSideOfACutoffThatIsMetExactly) {
-  const Column products{{0, 0.9F}, {1, 0.1F}};
+  const reference::Column products{{0, 0.9F}, {1, 0.1F}};
   ColumnCheck check(2);
   EXPECT_TRUE(check.is_plausible(products, reference::inflated(products, 2), {0.1F, 10, 0, 0.9F}, 2));
-  EXPECT_TRUE(check.is_plausible(products, Column{{0, 1}}, {0.1F, 10, 0, 0.9F}, 2));
+  EXPECT_TRUE(check.is_plausible(products, reference::Column{{0, 1}}, {0.1F, 10, 0, 0.9F}, 2));
 }
 
 }  // namespace

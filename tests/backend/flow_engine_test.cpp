@@ -1,44 +1,17 @@
 // Every flow engine against the reference engine.
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <numeric>
 #include <random>
 
 #include "backend/reference/backend.h"
 #include "flow/mcl.h"
 #include "tests/backend/engines.h"
+#include "tests/backend/matrices.h"
 #include "tests/support/fixtures.h"
 
 namespace entrain::testing {
 namespace {
-
-// The stated tolerance of a step: the sum over a column of the absolute differences from the reference.
-constexpr double kColumnTolerance = 1e-4;
-
-using Column = std::map<NodeId, double>;
-
-Csr matrix_of(const std::vector<Column>& columns) {
-  Csr matrix;
-  for (const Column& column : columns) {
-    for (const auto& [row, value] : column) matrix.append(row, static_cast<float>(value));
-    matrix.close_list();
-  }
-  return matrix;
-}
-
-Column column_of(const Csr& matrix, NodeId node) {
-  Column column;
-  matrix.for_each(node, [&](NodeId row, float value) { EXPECT_TRUE(column.emplace(row, value).second); });
-  return column;
-}
-
-double distance(Column first, const Column& second) {
-  for (const auto& [row, value] : second) first[row] -= value;
-  double sum = 0;
-  for (const auto& [row, difference] : first) sum += std::abs(difference);
-  return sum;
-}
 
 // Column 0 flows wholly to column 1, which holds `values` in rows 2, 3... So that is column 0 of the square.
 Csr matrix_expanding_to(const std::vector<double>& values) {
@@ -61,15 +34,11 @@ class Flow : public EngineTest {
       const auto judge = reference::make_backend()->flow_engine(got, pruning, context_);
       const FlowStep expected = judge->expand_and_inflate(inflation);
       const FlowStep reported = engine->expand_and_inflate(inflation);
-      const Csr wanted = judge->matrix();
+      SCOPED_TRACE(step);
       got = engine->matrix();
-      ASSERT_EQ(got.size(), wanted.size());
+      expect_close(got, judge->matrix());
       EXPECT_EQ(reported.entries, got.entries());
-      EXPECT_NEAR(reported.chaos, expected.chaos, 1e-5 + 2e-3 * expected.chaos) << "step " << step;
-      for (NodeId node = 0; node < got.size(); ++node) {
-        ASSERT_LE(distance(column_of(got, node), column_of(wanted, node)), kColumnTolerance)
-            << "step " << step << ", column " << node;
-      }
+      EXPECT_NEAR(reported.chaos, expected.chaos, 1e-5 + 2e-3 * expected.chaos);
     }
   }
 
@@ -188,10 +157,7 @@ TEST_P(Flow, GivesTheSameBitsOnAnyNumberOfThreads) {
     const Context context(threads);
     const auto engine = backend_->flow_engine(start, {1e-3F, 30, 40, 0.9F}, context);
     for (int step = 0; step < 2; ++step) engine->expand_and_inflate(1.7F);
-    std::vector<Column> columns;
-    const Csr matrix = engine->matrix();
-    for (NodeId node = 0; node < matrix.size(); ++node) columns.push_back(column_of(matrix, node));
-    results.push_back(matrix_of(columns));
+    results.push_back(with_sorted_columns(engine->matrix()));
     EXPECT_TRUE(identical(results.front(), results.back())) << threads;
   }
 }

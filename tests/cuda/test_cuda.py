@@ -87,6 +87,16 @@ def test_same_bytes_on_any_device(entrain, generated, report, expansion):
 
 
 @needs_emulator
+@pytest.mark.parametrize("options", [[], ["--preset", "paper", "--depth", 1, "--expansion", "cusparse"]], ids=str)
+def test_default_method_matches_the_cpu_on_any_seed(entrain, data, report, options):
+    command = ["cluster", graph_file("football.gml"), "--output-format", "clusters", *options, "--backend"]
+    runs = {entrain(*command, "cuda", env=emulator(seed=seed, report="report")).stdout for seed in (1, 2, 3)}
+    assert len(runs) == 1
+    assert report()["leaked_bytes"] == 0
+    assert agreement(parse_clusters(runs.pop()), parse_clusters(entrain(*command, "cpu").stdout)) >= 0.98
+
+
+@needs_emulator
 def test_few_launches_and_waits(entrain, generated, report, tmp_path):
     options = ["--backend", "cuda", "--summary", "summary"]
     entrain("cluster", generated("families", 300), *MCL, *options, env=emulator(races=0, report="report"))
@@ -96,11 +106,12 @@ def test_few_launches_and_waits(entrain, generated, report, tmp_path):
     assert report()["host_waits"] < 6 * summary["iterations"]
 
 
-def test_too_small_a_budget_names_one_that_works(entrain, gpu, generated):
-    command = ["cluster", generated("social", 120), *MCL, "--backend", "cuda", "--device-memory"]
+@pytest.mark.parametrize("method", ["mcl", "mlrmcl"])
+def test_too_small_a_budget_names_one_that_works(entrain, gpu, generated, method):
+    command = ["cluster", generated("social", 120), "-m", method, "--backend", "cuda", "--device-memory"]
     advice = {
         re.search(r"--device-memory (\S+)", entrain(*command, size, code=3, env=gpu).stderr)[1]
-        for size in ("1K", "60K")
+        for size in ("1K", "30K")
     }
     assert entrain(*command, advice.pop(), env=gpu).stdout == entrain(*command[:-3]).stdout
     assert not advice
@@ -164,7 +175,7 @@ def test_no_kernel_spills_on_any_gpu(entrain, source):
     known = entrain("--list-gpu-code", program="nvcc").stdout.split()
     targets = [f"-gencode=arch=compute_{n},code=sm_{n}" for n in (75, 80, 86, 89, 90, 100, 120) if f"sm_{n}" in known]
     includes = [f"-I{ROOT / folder}" for folder in (".", "host", "include")]
-    log = entrain("-std=c++20", "-Xptxas=-v", "-fatbin", *targets, *includes, source, program="nvcc").stderr
+    log = entrain("-std=c++20", "--expt-relaxed-constexpr", "-Xptxas=-v", "-fatbin", *targets, *includes, source, program="nvcc").stderr
     spills = re.findall(r"(\d+) bytes spill", log)
     assert spills
     assert set(spills) == {"0"}

@@ -9,6 +9,7 @@
 #include "graph/contract.h"
 #include "graph/locality_order.h"
 #include "graph/name_index.h"
+#include "graph/shared_neighbours.h"
 #include "tests/support/fixtures.h"
 
 namespace entrain::testing {
@@ -71,6 +72,18 @@ TEST(Components, AreNumberedLargestFirstThenByFirstNode) {
 TEST(Contract, SumsEdgesBetweenAndWithinGroups) {
   const Csr coarse = contract(adjacency_of(4, {{0, 1, 1}, {1, 2, 2}, {0, 3, 4}}), {{0, 0, 1, 1}, 2}, 0.5, Context(1));
   EXPECT_TRUE(identical(coarse, csr_of(2, {{{0, 0}, 1}, {{0, 1}, 3}, {{1, 0}, 3}})));
+}
+
+TEST(SharedNeighbours, MatchesTheIntersectionOfTheLists) {
+  const Csr graph = planted_graph({600, 30, 6, 1});
+  const Array<std::uint32_t> counts = shared_neighbours(graph, Context(3));
+  for (NodeId node = 0, arc = 0; node < graph.size(); ++node) {
+    for (const NodeId other : graph.targets_of(node)) {
+      std::vector<NodeId> both;
+      std::ranges::set_intersection(graph.targets_of(node), graph.targets_of(other), std::back_inserter(both));
+      ASSERT_EQ(counts[arc++], both.size());
+    }
+  }
 }
 
 TEST(LocalityOrder, BringsShuffledGroupsTogetherOnAnyNumberOfThreads) {

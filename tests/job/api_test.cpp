@@ -31,6 +31,7 @@ TEST(Api, FindsTheSameClustersAtAnyScaleOfWeights) {
     const Result result = cluster(two_cliques(weight), mcl_options());
     EXPECT_EQ(result.labels, (Labels{1, 1, 1, 0, 0, 0, 0, 2})) << weight;
     EXPECT_EQ(result.clusters, 3);
+    EXPECT_EQ(cluster(two_cliques(weight)).labels, result.labels) << weight;
     EXPECT_TRUE(result.converged);
   }
 }
@@ -44,6 +45,16 @@ TEST(Api, ClustersGraphsWithNothingInThem) {
   EXPECT_EQ(cluster(Graph(0, {})).clusters, 0);
   EXPECT_EQ(cluster(Graph(3, {})).labels, (Labels{0, 1, 2}));
   EXPECT_EQ(cluster(two_cliques(0)).clusters, 8);
+}
+
+TEST(Api, ScoresLabelsOfAnyNumbering) {
+  const Labels labels{70, 70, 70, 9, 9, 9, 9, 4000000000};
+  const CutScores scores = score(two_cliques(1), labels);
+  EXPECT_DOUBLE_EQ(scores.coverage, 0.9);
+  EXPECT_DOUBLE_EQ(scores.modularity, 0.9 - (7.0 * 7 + 13 * 13) / 400);
+  EXPECT_DOUBLE_EQ(scores.mean_ncut, (1.0 / 7 + 1.0 / 13) / 2);
+  EXPECT_EQ(compare(labels, Labels{1, 1, 1, 0, 0, 0, 0, 2}).ari, 1);
+  EXPECT_THROW(compare(labels, Labels{1}), InputError);
 }
 
 TEST(Api, RefusesBadEdgesAndOptions) {

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "backend/cpu/flow_engine.h"
+#include "backend/cpu/regularised_engine.h"
 #include "support/text.h"
 
 namespace entrain::cpu {
@@ -17,6 +18,11 @@ class CpuBackend final : public Backend {
 
   std::unique_ptr<FlowEngine> flow_engine(Csr flow, const Pruning& pruning, const Context& context) override {
     return make_flow_engine(std::move(flow), pruning, flow_kernels_, context);
+  }
+
+  std::unique_ptr<RegularisedEngine> regularised_engine(const Csr& flow, const Csr& walk,
+                                                        const Context& context) override {
+    return make_regularised_engine(flow, walk, context);
   }
 
  private:

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "backend/reference/flow_engine.h"
+#include "backend/reference/regularised_engine.h"
 
 namespace entrain::reference {
 namespace {
@@ -14,6 +15,11 @@ class ReferenceBackend final : public Backend {
 
   std::unique_ptr<FlowEngine> flow_engine(Csr flow, const Pruning& pruning, const Context& context) override {
     return make_flow_engine(std::move(flow), pruning, context);
+  }
+
+  std::unique_ptr<RegularisedEngine> regularised_engine(const Csr& flow, const Csr& walk,
+                                                        const Context& context) override {
+    return make_regularised_engine(flow, walk, context);
   }
 };
 

@@ -54,7 +54,7 @@ class ReferenceFlow final : public FlowEngine {
     double chaos = 0;
     for (NodeId node = 0; node < flow_.size(); ++node) {
       context_.throw_if_cancelled();
-      Column column = pruned(expanded_column(flow_, node), pruning_);
+      Column column = pruned(product_column(flow_, flow_, node), pruning_);
       if (column.empty()) column.push_back({node, 1});
       chaos = std::max(chaos, chaos_of(column));
       for (const Entry& entry : inflated(column, inflation)) next.append(entry.row, entry.value);
@@ -74,10 +74,10 @@ class ReferenceFlow final : public FlowEngine {
 
 }  // namespace
 
-Column expanded_column(const Csr& flow, NodeId column) {
+Column product_column(const Csr& left, const Csr& right, NodeId column) {
   std::unordered_map<NodeId, double> sums;
-  flow.for_each(column, [&](NodeId middle, double first_hop) {
-    flow.for_each(middle, [&](NodeId row, double second_hop) { sums[row] += first_hop * second_hop; });
+  right.for_each(column, [&](NodeId middle, double first_hop) {
+    left.for_each(middle, [&](NodeId row, double second_hop) { sums[row] += first_hop * second_hop; });
   });
   Column product;
   for (const auto& [row, sum] : sums) product.push_back({row, static_cast<float>(sum)});

@@ -14,8 +14,8 @@ struct Entry {
 };
 using Column = std::vector<Entry>;
 
-// Column `column` of flow x flow, by ascending row.
-Column expanded_column(const Csr& flow, NodeId column);
+// A column of left x right, by ascending row.
+Column product_column(const Csr& left, const Csr& right, NodeId column);
 
 Column pruned(const Column& column, const Pruning& pruning);
 

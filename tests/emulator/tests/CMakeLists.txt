@@ -1,7 +1,7 @@
 add_executable(emulator_tests instructions_test.cu faults_test.cu libraries_test.cu cusparse_test.cpp)
 set_target_properties(emulator_tests PROPERTIES CUDA_ARCHITECTURES 80-virtual)
 target_compile_options(emulator_tests PRIVATE
-                       "$<$<COMPILE_LANGUAGE:CUDA>:${ENTRAIN_NVCC_OPTIONS};--extended-lambda;--expt-relaxed-constexpr>")
+                       "$<$<COMPILE_LANGUAGE:CUDA>:${ENTRAIN_NVCC_OPTIONS};--extended-lambda>")
 target_link_libraries(emulator_tests PRIVATE GTest::gtest_main CUDA::cudart CUDA::cusparse)
 add_dependencies(emulator_tests emulated_cudart emulated_cusparse)
 

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "backend/backend.h"
+#include "flow/clustering.h"
+#include "graph/graph_data.h"
+
+namespace entrain {
+
+// In a column of the flow matrix, outside --preset paper.
+inline constexpr std::uint32_t kMostRegularisedEntries = 12;
+
+// Also R-MCL, which is the same at depth 0. Every cluster is connected.
+Clustering mlr_mcl(const GraphData& graph, const Options& options, Backend& backend, const Context& context);
+
+}  // namespace entrain
