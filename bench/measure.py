@@ -32,7 +32,9 @@ def measure(command: Sequence[object], timeout: float | None = None, env: Mappin
         start = time.perf_counter()
         words = ["/usr/bin/time", "-f", "%M", "-o", report.name, *map(str, command)]
         environment = {**os.environ, **(env or {})}
-        with subprocess.Popen(words, stdout=PIPE, stderr=PIPE, text=True, env=environment, start_new_session=True) as job:
+        with subprocess.Popen(
+            words, stdout=PIPE, stderr=PIPE, text=True, env=environment, start_new_session=True
+        ) as job:
             try:
                 output, errors = job.communicate(timeout=timeout)
             except BaseException:

@@ -29,7 +29,15 @@ def metis(name: str, parts: int) -> tuple[Clusters, float]:
 def _cut_rows(name: str, threads: int, speedups: dict[str, list[float]]) -> Iterator[list[object]]:
     def row(tool: str, clusters: Clusters, seconds: float) -> list[object]:
         cut = f"{scores(name, clusters)['mean_ncut']:.3f}"
-        return [name, tool, len(clusters), max(map(len, clusters)), cut, f"{seconds:.2f}", f"{theirs.seconds / seconds:.0f}x"]
+        return [
+            name,
+            tool,
+            len(clusters),
+            max(map(len, clusters)),
+            cut,
+            f"{seconds:.2f}",
+            f"{theirs.seconds / seconds:.0f}x",
+        ]
 
     theirs = measure(["mcl", *mcl_arguments(graph_file(name), 2, threads)])
     yield row("mcl", parse_clusters(theirs.output), theirs.seconds)

@@ -1,6 +1,4 @@
-// The library's one entry point: the GPUs, and a backend on one of them.
-#include <fmt/core.h>
-
+// The library's one entry point: a backend on a GPU.
 #include "backend/cuda_library.h"
 #include "cuda/flow_engine.h"
 #include "cuda/regularised_engine.h"
@@ -31,44 +29,6 @@ class CudaBackend final : public Backend {
   Device device_;
 };
 
-std::string version_text(int version) { return fmt::format("{}.{}", version / 1000, version % 1000 / 10); }
-
-int count_gpus() {
-  int driver = 0;
-  check(cudaDriverGetVersion(&driver), "report its driver");
-  if (driver == 0) throw DeviceError("no NVIDIA driver is installed");
-  int count = 0;
-  const cudaError_t status = cudaGetDeviceCount(&count);
-  if (status == cudaErrorInsufficientDriver) {
-    throw DeviceError(fmt::format("the NVIDIA driver is too old: it supports CUDA {}, and this build uses {}",
-                                  version_text(driver), version_text(CUDART_VERSION)));
-  }
-  if (status == cudaErrorNoDevice || (status == cudaSuccess && count == 0)) {
-    throw DeviceError("the NVIDIA driver shows no GPU; check CUDA_VISIBLE_DEVICES");
-  }
-  check(status, "start");
-  return count;
-}
-
-std::vector<Gpu> list_gpus() {
-  std::vector<Gpu> gpus(count_gpus());
-  for (int index = 0; index < static_cast<int>(gpus.size()); ++index) {
-    cudaDeviceProp properties{};
-    check(cudaGetDeviceProperties(&properties, index), "describe itself");
-    Gpu& gpu = gpus[index] = {properties.name,
-                              fmt::format("{}.{}", properties.major, properties.minor),
-                              properties.totalGlobalMem,
-                              properties.multiProcessorCount,
-                              {}};
-    if (properties.major * 10 + properties.minor < 75) {
-      gpu.problem = "it is older than Turing (compute capability 7.5)";
-    } else if (properties.memoryPoolsSupported == 0) {
-      gpu.problem = "its driver has no memory pools";
-    }
-  }
-  return gpus;
-}
-
 std::unique_ptr<Backend> make_backend(int index, const Options& options) {
   return std::make_unique<CudaBackend>(index, options);
 }
@@ -76,7 +36,5 @@ std::unique_ptr<Backend> make_backend(int index, const Options& options) {
 }  // namespace
 }  // namespace entrain::gpu
 
-extern "C" __attribute__((visibility("default"))) const entrain::CudaLibrary* entrain_cuda_library() {
-  static constexpr entrain::CudaLibrary kLibrary{ENTRAIN_VERSION, entrain::gpu::list_gpus, entrain::gpu::make_backend};
-  return &kLibrary;
-}
+extern "C" const entrain::CudaEntry<entrain::MakeBackend> entrain_make_backend{ENTRAIN_VERSION,
+                                                                               entrain::gpu::make_backend};

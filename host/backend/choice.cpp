@@ -28,7 +28,7 @@ BackendChoice run_on_backend(const Csr& graph, const Options& options, const Con
   std::string reason;
   bool has_gpu = false;
   try {
-    has_gpu = !cuda_library().gpus().empty();
+    has_gpu = !visible_gpus().empty();
     return run(make_cuda_backend(options), "the graph is large enough to repay starting a GPU");
   } catch (const DeviceError& error) {
     reason = error.what();

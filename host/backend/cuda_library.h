@@ -32,15 +32,17 @@ struct Gpu {
   std::string problem;  // why it can't be used; empty if it can
 };
 
-// Both functions throw DeviceError with the reason.
-struct CudaLibrary {
+// What a CUDA library exports.
+template <class Function>
+struct CudaEntry {
   const char* version;
-  std::vector<Gpu> (*gpus)();
-  std::unique_ptr<Backend> (*backend)(int index, const Options& options);
+  Function* function;
 };
+using ListGpus = std::vector<Gpu>();
+using MakeBackend = std::unique_ptr<Backend>(int index, const Options& options);
 
-// Throws DeviceError if the library was not built or can't be loaded.
-const CudaLibrary& cuda_library();
+// Never empty: throws DeviceError with the reason that there is none.
+std::vector<Gpu> visible_gpus();
 
 // On the GPU that --device names, or else the first that can be used.
 std::unique_ptr<Backend> make_cuda_backend(const Options& options);

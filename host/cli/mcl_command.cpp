@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdio>
 #include <filesystem>
 #include <utility>
@@ -96,6 +97,8 @@ class MclCommand {
     if (alias != kAliases.end()) {
       option_named(alias->second).set(job_, value_for(flag), flag);
       if (flag == "-te") job_.threads = std::max(job_.threads, 1);
+      // mcl turns this into a whole -P, by way of a float.
+      if (flag == "-p" && job_.cutoff > 0) job_.cutoff = 1 / std::floor(1.0 / static_cast<float>(*job_.cutoff));
       if (flag == "-scheme") forget_pruning();
     } else if (flag == "-P") {
       const int inverse = whole_value_for(flag);

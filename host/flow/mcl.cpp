@@ -16,6 +16,8 @@ namespace {
 
 constexpr int kIterationLimit = 10000;
 constexpr float kConvergedChaos = 1e-4F;
+// As in mcl, so that rounding doesn't drop a flow that equals the cutoff.
+constexpr double kCutoffAllowance = 0.99999;
 
 struct Scheme {
   double inverse_cutoff;
@@ -35,7 +37,7 @@ constexpr std::array<Scheme, 7> kSchemes{{{3000, 400, 500},
 
 Pruning pruning_for(const Options& options) {
   const Scheme& scheme = kSchemes.at(options.scheme - 1);
-  return {.cutoff = static_cast<float>(options.cutoff.value_or(1 / scheme.inverse_cutoff)),
+  return {.cutoff = static_cast<float>(kCutoffAllowance * options.cutoff.value_or(1 / scheme.inverse_cutoff)),
           .select = static_cast<std::uint32_t>(options.select.value_or(scheme.select)),
           .recover = static_cast<std::uint32_t>(options.recover.value_or(scheme.recover)),
           .recover_mass = static_cast<float>(options.recover_percent / 100)};

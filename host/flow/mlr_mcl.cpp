@@ -31,8 +31,9 @@ constexpr double kCollapsedShare = 0.5;
 constexpr double kLeastFragmentCoverage = 0.5;
 constexpr double kMostFragmentCoverage = 0.8;
 constexpr double kDenseEnoughDegree = 10;
+constexpr double kCoarsestDegree = 14;
 constexpr NodeId kFewestCoarseNodes = 16;
-constexpr int kMostChosenDepth = 6;
+constexpr int kMostChosenDepth = 8;
 
 // The published first step multiplies whole columns, so it is quadratic in a hub's degree.
 void require_no_huge_hubs(const Csr& walk) {
@@ -94,7 +95,7 @@ class MultilevelFlow {
     if (scores.coverage < kLeastFragmentCoverage)
       return explained(std::move(first), "too many edges cross clusters to merge nodes safely");
 
-    while (levels_.depth() < kMostChosenDepth && levels_.coarsest().mean_degree() < kDenseEnoughDegree &&
+    while (levels_.depth() < kMostChosenDepth && levels_.coarsest().mean_degree() < kCoarsestDegree &&
            levels_.coarsest().walk.size() > kFewestCoarseNodes && levels_.coarsen()) {
     }
     for (int depth = levels_.depth(); depth > 0; --depth) {

@@ -96,6 +96,9 @@ class MciReader {
 
  private:
   void read_header() {
+    if (source_.opening().find("(mclheader") == std::string_view::npos) {
+      source_.fail(0, "this is not a native matrix, as no '(mclheader' opens it; for an edge list, mcl needs --abc");
+    }
     while (words_.next() != "(mclheader") {
     }
     words_.expect("mcltype");

@@ -107,7 +107,7 @@ std::string devices_text(bool as_json) {
       {{"cpu", {{"vector_unit", vector_unit}, {"threads", usable_processors()}}}, {"gpus", Json::array()}});
   std::string lines = fmt::format("CPU: {}, {}\n", vector_unit, counted(usable_processors(), "thread"));
   try {
-    for (const Gpu& gpu : cuda_library().gpus()) {
+    for (const Gpu& gpu : visible_gpus()) {
       const std::size_t index = facts["gpus"].size();
       facts["gpus"].push_back({{"index", index},
                                {"name", gpu.name},

@@ -58,7 +58,8 @@ TEST_P(Regularised, DropsTiesAtTheLimitButNeverTheLargest) {
 }
 
 TEST_P(Regularised, AgreesAtEveryStepAndLevel) {
-  const std::array<Regularisation, 4> settings{{{2, 0.5F, 0, 0}, {2, 0, 0.03F, 12}, {1.5F, 1, 0, 5}, {4, 0.25F, 0.1F, 0}}};
+  const std::array<Regularisation, 4> settings{
+      {{2, 0.5F, 0, 0}, {2, 0, 0.03F, 12}, {1.5F, 1, 0, 5}, {4, 0.25F, 0.1F, 0}}};
   for (unsigned seed = 0; seed < settings.size(); ++seed) {
     SCOPED_TRACE(seed);
     std::vector<Edge> edges = planted_edges({150, 25, 4, 1, seed});

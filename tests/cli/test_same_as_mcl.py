@@ -72,6 +72,7 @@ def test_small_graphs_full_of_ties(both, tmp_path):
         "-scheme 1",
         "-P 100 -S 10 -R 20",
         "-p 0.02 -S 10 -R 0",
+        "-p 0.05 -R 0",
         "-P 300 -S 30 -R 15 -pct 60",
         "-P 100 -S 5 -R 40 -pct 99",
         "-P 200 -S 0",

@@ -53,7 +53,9 @@ def test_graph_scores(score):
     assert sum(found["clusters_by_size"].values()) == 5
 
 
-@pytest.mark.parametrize(("nodes", "first", "second"), [(9, 3, 2), (50, 1, 4), (50, 1, 1), (300, 200, 7), (5000, 40, 900)])
+@pytest.mark.parametrize(
+    ("nodes", "first", "second"), [(9, 3, 2), (50, 1, 4), (50, 1, 1), (300, 200, 7), (5000, 40, 900)]
+)
 def test_agreement(score, nodes, first, second):
     rng = np.random.default_rng(nodes)
     labels = rng.integers(0, first, nodes)
@@ -97,7 +99,9 @@ def test_enrichment(score):
     results = score(labels, annotations=named(terms))["enrichment"]["results"]
     assert len(results) == len(wanted) > 2
     for result in results:
-        assert [result["p"], result["q"]] == pytest.approx(wanted[int(result["cluster"]), int(result["term"])], rel=1e-9)
+        assert [result["p"], result["q"]] == pytest.approx(
+            wanted[int(result["cluster"]), int(result["term"])], rel=1e-9
+        )
 
 
 def test_enrichment_is_exact_near_the_smallest_double(score):

@@ -175,7 +175,9 @@ def test_no_kernel_spills_on_any_gpu(entrain, source):
     known = entrain("--list-gpu-code", program="nvcc").stdout.split()
     targets = [f"-gencode=arch=compute_{n},code=sm_{n}" for n in (75, 80, 86, 89, 90, 100, 120) if f"sm_{n}" in known]
     includes = [f"-I{ROOT / folder}" for folder in (".", "host", "include")]
-    log = entrain("-std=c++20", "--expt-relaxed-constexpr", "-Xptxas=-v", "-fatbin", *targets, *includes, source, program="nvcc").stderr
+    log = entrain(
+        "-std=c++20", "--expt-relaxed-constexpr", "-Xptxas=-v", "-fatbin", *targets, *includes, source, program="nvcc"
+    ).stderr
     spills = re.findall(r"(\d+) bytes spill", log)
     assert spills
     assert set(spills) == {"0"}

@@ -5,9 +5,8 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace entrain::cpu::HWY_NAMESPACE {
-namespace {
 
-Floats find_floors(const float* sums, std::size_t row_count, const Pruning& pruning) {
+inline Floats find_floors(const float* sums, std::size_t row_count, const Pruning& pruning) {
   Floats levels[kFloorLevels.size()];  // NOLINT(modernize-avoid-c-arrays)
   Rows counts[kFloorLevels.size()];    // NOLINT(modernize-avoid-c-arrays)
   for (std::size_t at = 0; at < kFloorLevels.size(); ++at) {
@@ -33,7 +32,7 @@ Floats find_floors(const float* sums, std::size_t row_count, const Pruning& prun
 }
 
 // Does the kWidth lanes that start at `sums` and `columns`.
-void extract_lanes(const float* sums, std::span<const NodeId> rows, Floats floors, WorkColumn* columns) {
+inline void extract_lanes(const float* sums, std::span<const NodeId> rows, Floats floors, WorkColumn* columns) {
   HWY_ALIGN std::array<float, kWidth> floor_of;
   Store(floors, kFloats, floor_of.data());
   for (std::size_t lane = 0; lane < kWidth; ++lane) columns[lane].count = 0;
@@ -81,7 +80,7 @@ void extract_lanes(const float* sums, std::span<const NodeId> rows, Floats floor
   }
 }
 
-bool extract(LaneRows& product, float floor, const Pruning& pruning, WorkColumns& columns) {
+inline bool extract(LaneRows& product, float floor, const Pruning& pruning, WorkColumns& columns) {
   for (std::size_t lane = 0; lane < kLanes; lane += kWidth) {
     const float* sums = product.sums.data() + lane;
     const Floats floors = find_floors(sums, product.count, pruning);
@@ -91,6 +90,5 @@ bool extract(LaneRows& product, float floor, const Pruning& pruning, WorkColumns
   return true;
 }
 
-}  // namespace
 }  // namespace entrain::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -5,7 +5,6 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace entrain::cpu::HWY_NAMESPACE {
-namespace {
 
 // Sums in double precision. Rounded to float, they then hardly ever depend on the order of the terms, so columns that
 // mirror each other stay exactly tied, as they do in mcl. Inflation would blow up the smallest difference.
@@ -37,7 +36,7 @@ struct Kept {
   double mass;
 };
 
-Kept measure(const WorkColumn& column, float threshold) {
+inline Kept measure(const WorkColumn& column, float threshold) {
   std::size_t count = 0;
   PreciseSum mass;
   for (std::size_t at = 0; at < column.count; at += kWidth) {
@@ -49,7 +48,7 @@ Kept measure(const WorkColumn& column, float threshold) {
   return {count, mass.total()};
 }
 
-void keep_at_least(WorkColumn& column, float threshold) {
+inline void keep_at_least(WorkColumn& column, float threshold) {
   NodeId* rows = column.rows.data();
   float* values = column.values.data();
   std::size_t count = 0;
@@ -61,7 +60,7 @@ void keep_at_least(WorkColumn& column, float threshold) {
 }
 
 // A value whose rank is near `rank`, judged from a few samples.
-float pivot_near(const float* values, std::size_t count, std::size_t rank) {
+inline float pivot_near(const float* values, std::size_t count, std::size_t rank) {
   constexpr std::size_t kSamples = 16;
   HWY_ALIGN std::array<float, kSamples> samples;
   for (std::size_t at = 0; at < kSamples; ++at) samples[at] = values[at * count / kSamples];
@@ -79,7 +78,7 @@ float pivot_near(const float* values, std::size_t count, std::size_t rank) {
 }
 
 // Quickselect. Each round keeps only the side of the pivot that holds the rank, which counts from 1.
-float kth_largest(const WorkColumn& column, std::size_t rank, Array<float>& scratch) {
+inline float kth_largest(const WorkColumn& column, std::size_t rank, Array<float>& scratch) {
   float* remaining = with_room(scratch, column.count + WorkColumn::kSlack);
   const float* values = column.values.data();
   for (std::size_t count = column.count;; values = remaining) {
@@ -105,7 +104,7 @@ float kth_largest(const WorkColumn& column, std::size_t rank, Array<float>& scra
   }
 }
 
-void prune(WorkColumn& column, const Pruning& pruning, Array<float>& scratch) {
+inline void prune(WorkColumn& column, const Pruning& pruning, Array<float>& scratch) {
   const auto needs_recovery = [&](const Kept& kept) {
     return kept.count < pruning.recover && kept.mass < pruning.recover_mass;
   };
@@ -132,7 +131,7 @@ HWY_INLINE Floats power(Floats values, float exponent) {
   return IfThenElseZero(Gt(values, Zero(kFloats)), powers);
 }
 
-float finish(WorkColumn& column, const Pruning& pruning, float inflation, Array<float>& scratch) {
+inline float finish(WorkColumn& column, const Pruning& pruning, float inflation, Array<float>& scratch) {
   if (column.count == 0) return 0;
   float* values = column.values.data();
   end_with_zeros(values, column.count);
@@ -167,6 +166,5 @@ float finish(WorkColumn& column, const Pruning& pruning, float inflation, Array<
   return static_cast<float>(shortfall.total() / (mass.total() * mass.total()) * static_cast<double>(count));
 }
 
-}  // namespace
 }  // namespace entrain::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -6,17 +6,16 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace entrain::cpu::HWY_NAMESPACE {
-namespace {
 
 // An odd number of cache lines, so that the lanes' arrays don't compete for the same sets of the cache.
-std::size_t scalar_stride(const LaneProduct& product) { return (product.dense_rows / kLanes | 1) * kLanes; }
+inline std::size_t scalar_stride(const LaneProduct& product) { return (product.dense_rows / kLanes | 1) * kLanes; }
 
-std::size_t dense_rows_in(NodeId tile, const LaneProduct& product) {
+inline std::size_t dense_rows_in(NodeId tile, const LaneProduct& product) {
   return std::min(kTileRows, product.dense_rows - tile * kTileRows);
 }
 
 // Starts a tile from the scalar sums.
-HWY_NOINLINE void load_scalar_sums(LaneProduct& product, NodeId tile) {
+HWY_NOINLINE inline void load_scalar_sums(LaneProduct& product, NodeId tile) {
   const std::size_t stride = scalar_stride(product);
   for (std::size_t place = 0, end = dense_rows_in(tile, product); place < end; place += kWidth) {
     for (std::size_t first_lane = 0; first_lane < kLanes; first_lane += kWidth) {
@@ -35,7 +34,7 @@ HWY_NOINLINE void load_scalar_sums(LaneProduct& product, NodeId tile) {
 }
 
 // Lists the marked places and clears their marks.
-std::size_t take_touched(std::uint8_t* touched, NodeId* places) {
+inline std::size_t take_touched(std::uint8_t* touched, NodeId* places) {
   std::size_t count = 0;
   for (std::size_t first = 0; first < kTileRows; first += 64) {
     std::array<std::uint64_t, 8> words;
@@ -77,7 +76,7 @@ HWY_NOINLINE void keep_rows(LaneProduct& product, NodeId tile, float floor, std:
 }
 
 // Keeps what it must of the tile's touched rows, and zeroes them.
-void drain_touched_rows(LaneProduct& product, NodeId tile, float floor) {
+inline void drain_touched_rows(LaneProduct& product, NodeId tile, float floor) {
   std::array<NodeId, kTileRows + kWidth> places;
   const std::size_t count = take_touched(product.touched.data(), places.data());
   keep_rows(product, tile, floor, count, [&](std::size_t at) { return places[at]; });
@@ -86,7 +85,7 @@ void drain_touched_rows(LaneProduct& product, NodeId tile, float floor) {
   }
 }
 
-void multiply(LaneProduct& product, float floor) {
+inline void multiply(LaneProduct& product, float floor) {
   const std::size_t term_count = product.own_terms.size() + product.shared_terms.size();
   NodeId* own_tiles = with_room(product.next_tiles, term_count + kWidth);
   NodeId* shared_tiles = std::ranges::transform(product.own_terms, own_tiles, next_tile_of<OwnTerm>).out;
@@ -120,6 +119,5 @@ void multiply(LaneProduct& product, float floor) {
   }
 }
 
-}  // namespace
 }  // namespace entrain::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -8,12 +8,11 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace entrain::cpu::HWY_NAMESPACE {
-namespace {
 
 // As many rows as keep half of the registers busy, which hides the latency of a multiply-add.
-constexpr std::size_t kRowsAtOnce = std::max<std::size_t>(1, (kWidth == 8 ? 8 : 16) / kVectorsPerRow);
+inline constexpr std::size_t kRowsAtOnce = std::max<std::size_t>(1, (kWidth == 8 ? 8 : 16) / kVectorsPerRow);
 
-constexpr NodeId kNoTile = kNoNode;
+inline constexpr NodeId kNoTile = kNoNode;
 
 // Adds kCount rows, from `first`, of a term. `places` says where in the tile their sums are.
 template <std::size_t kCount, class Place>
@@ -92,7 +91,7 @@ HWY_INLINE void add_term(OwnTerm& term, NodeId tile_start, float* sums, std::uin
 #pragma GCC unroll 4
     for (std::size_t part = 0; part < kVectorsPerRow; ++part) {
       float* sum = sums + place * kLanes + part * kWidth;
-      Store(MulAdd(value, factors[part], Load(kFloats, sum)), kFloats, sum);
+      Store(MulAdd(value, factors[part], Load(kFloats, sum)), kFloats, sum);  // NOLINT(modernize-avoid-c-arrays)
     }
     if constexpr (kMark) touched[place] = 1;
   };
@@ -159,7 +158,7 @@ HWY_NOINLINE void add_terms(std::vector<Term>& terms, NodeId* next_tiles, NodeId
   }
 }
 
-HWY_NOINLINE void add_scalar_terms(const std::vector<ScalarTerm>& terms, float* sums) {
+HWY_NOINLINE inline void add_scalar_terms(const std::vector<ScalarTerm>& terms, float* sums) {
   for (std::size_t next = 0; next < terms.size(); ++next) {
     if (next + 1 < terms.size()) prefetch(terms[next + 1].entries.rows, terms[next + 1].entries.values);
     const auto [rows, values, count] = terms[next].entries;
@@ -180,6 +179,5 @@ HWY_NOINLINE void add_scalar_terms(const std::vector<ScalarTerm>& terms, float* 
   }
 }
 
-}  // namespace
 }  // namespace entrain::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -209,7 +209,7 @@ class CpuRegularised final : public RegularisedEngine {
     const std::span<Column> sources(with_room(space.sources, walk.degree(node)), walk.degree(node));
     float total = 0;
     std::size_t count = 0;
-    for (std::uint64_t at = walk.offsets[node]; Column& source : sources) {
+    for (std::uint64_t at = walk.offsets[node]; Column & source : sources) {
       if (at + 2 * kAhead < walk.targets.size()) {
         __builtin_prefetch(&columns_[walk.targets[at + 2 * kAhead]]);
         const Column& ahead = columns_[walk.targets[at + kAhead]];

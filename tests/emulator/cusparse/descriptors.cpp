@@ -30,7 +30,8 @@ StatusText describe(cusparseStatus_t status) {
 }
 
 void require_arrays(const cusparseSpMatDescr& m) {
-  require(m.nnz == 0 || (m.offsets && m.columns && m.values), "a matrix with entries needs all three arrays");
+  require(m.nnz == 0 || ((m.offsets != nullptr) && (m.columns != nullptr) && (m.values != nullptr)),
+          "a matrix with entries needs all three arrays");
 }
 
 // SpGEMM takes 64-bit indices since CUDA 13.0 (release notes, CUSPARSE-2365).

@@ -18,7 +18,7 @@ struct HostCsr {
 
 inline bool on_device(const void* pointer) {
   cudaPointerAttributes attributes{};
-  return pointer && cudaPointerGetAttributes(&attributes, pointer) == cudaSuccess &&
+  return (pointer != nullptr) && cudaPointerGetAttributes(&attributes, pointer) == cudaSuccess &&
          (attributes.type == cudaMemoryTypeDevice || attributes.type == cudaMemoryTypeManaged);
 }
 

@@ -61,7 +61,7 @@ class Workspace {
 
   void require_intact() const {
     constexpr size_t kProbes = 64;
-    for (size_t i = 0; data_ && i <= kProbes; ++i) {
+    for (size_t i = 0; (data_ != nullptr) && i <= kProbes; ++i) {
       require(read_array<uint8_t, uint8_t>(data_ + (size_ - 1) * i / kProbes, 1, name_)[0] == fill_,
               name_ + " must stay untouched until copy has run");
     }
@@ -79,7 +79,7 @@ double read_scalar(const cusparseContext& context, const void* scalar, cudaDataT
     return (type == CUDA_R_32F ? read_array<float, double> : read_array<double, double>)(scalar, 1,
                                                                                          "alpha and beta")[0];
   }
-  require(scalar && !on_device(scalar), "alpha and beta must be host memory in host pointer mode");
+  require((scalar != nullptr) && !on_device(scalar), "alpha and beta must be host memory in host pointer mode");
   return type == CUDA_R_32F ? *static_cast<const float*>(scalar) : *static_cast<const double*>(scalar);
 }
 
@@ -88,7 +88,9 @@ Problem check_arguments(cusparseHandle_t handle, cusparseOperation_t op_a, cuspa
                         cusparseConstSpMatDescr_t mat_a, cusparseConstSpMatDescr_t mat_b, const void* beta,
                         cusparseSpMatDescr_t mat_c, cudaDataType type, cusparseSpGEMMAlg_t alg) {
   const cusparseContext& context = live_object(handle);
-  const cusparseSpMatDescr &a = live_object(mat_a), &b = live_object(mat_b), &c = live_object(mat_c);
+  const cusparseSpMatDescr& a = live_object(mat_a);
+  const cusparseSpMatDescr& b = live_object(mat_b);
+  const cusparseSpMatDescr& c = live_object(mat_c);
   require(op_a == CUSPARSE_OPERATION_NON_TRANSPOSE && op_b == op_a, "neither operand may be transposed",
           CUSPARSE_STATUS_NOT_SUPPORTED);
   require(a.value_type == type && b.value_type == type && c.value_type == type,
@@ -122,7 +124,7 @@ void require_at_most(int64_t count, int64_t limit, const std::string& what) {
 
 int64_t product_limit() {
   const char* text = std::getenv("CUDA_EMULATOR_SPGEMM_LIMIT");
-  if (!text) return kMaxProducts;
+  if (text == nullptr) return kMaxProducts;
   char* end;
   const int64_t limit = std::strtoll(text, &end, 10);
   require(limit > 0 && *end == '\0', "CUDA_EMULATOR_SPGEMM_LIMIT must be a positive integer");
@@ -179,7 +181,7 @@ cusparseStatus_t cusparseSpGEMM_workEstimation(cusparseHandle_t handle, cusparse
   return guard(__func__, [&] {
     const Problem p = check_arguments(handle, op_a, op_b, alpha, a, b, beta, c, type, alg);
     cusparseSpGEMMDescr& d = live_object(descr);
-    if (!buffer1) {
+    if (buffer1 == nullptr) {
       // DGL and CuPy start again on one descriptor to change algorithm. We know of no promise beyond that.
       require(d.stage < Stage::kComputed, "each product needs a new SpGEMM descriptor");
       d = {};
@@ -190,7 +192,8 @@ cusparseStatus_t cusparseSpGEMM_workEstimation(cusparseHandle_t handle, cusparse
     }
     d.require_step(p, Stage::kWorkSized, Stage::kWorkSized, "the size query for buffer 1 must come just before");
     d.buffer1 = Workspace(buffer1, output(size1), d.asked, "buffer 1");
-    const HostCsr host_a = download(*a, "A"), host_b = download(*b, "B");
+    const HostCsr host_a = download(*a, "A");
+    const HostCsr host_b = download(*b, "B");
     d.fingerprint_a = fingerprint_of(host_a);
     d.fingerprint_b = fingerprint_of(host_b);
     d.products = count_products(host_a, host_b);
@@ -225,7 +228,7 @@ cusparseStatus_t cusparseSpGEMM_estimateMemory(cusparseHandle_t handle, cusparse
     require_at_most(at_once, std::min(product_limit(), kMaxProductsAtOnce),
                     p.chunked() ? "products in a chunk" : "products");
     const int64_t bytes = at_once * (p.chunked() ? kAlg3Bytes : kAlg2Bytes);
-    if (!buffer3) {
+    if (buffer3 == nullptr) {
       output(size3) = p.workspace_bytes(bytes);
       d.chunk_fraction = chunk_fraction;
       d.stage = Stage::kMemorySized;
@@ -234,7 +237,7 @@ cusparseStatus_t cusparseSpGEMM_estimateMemory(cusparseHandle_t handle, cusparse
     require(d.stage == Stage::kMemorySized && d.chunk_fraction == chunk_fraction,
             "the size query for buffer 3 must come just before, with the same chunk_fraction");
     // Buffer 3 is not kept: NVIDIA's spgemm_mem sample frees it after this call.
-    Workspace(buffer3, output(size3), p.workspace_bytes(bytes), "buffer 3");
+    const Workspace checked(buffer3, output(size3), p.workspace_bytes(bytes), "buffer 3");
     d.form_product();
     // A user in CUDALibrarySamples#38 could not shrink buffer 2. We assume that it holds all of C until the copy.
     output(size2) = d.asked = p.workspace_bytes(bytes + kBytesPerEntry * d.product.columns.size());
@@ -250,7 +253,7 @@ cusparseStatus_t cusparseSpGEMM_compute(cusparseHandle_t handle, cusparseOperati
   return guard(__func__, [&] {
     const Problem p = check_arguments(handle, op_a, op_b, alpha, a, b, beta, c, type, alg);
     cusparseSpGEMMDescr& d = live_object(descr);
-    if (!buffer2) {
+    if (buffer2 == nullptr) {
       // CuPy's ALG2 fallback asks here instead, the likely cause of the all-zero results in cupy#10033.
       require(!p.estimates_memory(), "ALG2 and ALG3 must get the size of buffer 2 from estimateMemory");
       d.require_step(p, Stage::kWorkEstimated, Stage::kComputeSized, "this step goes between workEstimation and copy");

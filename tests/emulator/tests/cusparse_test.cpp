@@ -65,7 +65,8 @@ Csr dense_product(const Csr& a, const Csr& b, double alpha = 1) {
     for (int64_t column = 0; column < b.cols; ++column) {
       std::vector<double> terms;
       for (int64_t k = 0; k < a.cols; ++k) {
-        if (at(a, row, k) && at(b, k, column)) terms.push_back(*at(a, row, k) * *at(b, k, column));
+        if ((at(a, row, k) != nullptr) && (at(b, k, column) != nullptr))
+          terms.push_back(*at(a, row, k) * *at(b, k, column));
       }
       if (terms.empty()) continue;
       c.columns.push_back(column);
@@ -146,9 +147,10 @@ class Cusparse : public testing::Test {
     void *offsets, *columns, *values;
   };
 
-  Arrays inspect(cusparseSpMatDescr_t matrix) {
+  static Arrays inspect(cusparseSpMatDescr_t matrix) {
     Arrays m{};
-    cusparseIndexType_t offset_type, column_type;
+    cusparseIndexType_t offset_type;
+    cusparseIndexType_t column_type;
     cusparseIndexBase_t base;
     cudaDataType value_type;
     EXPECT_EQ(cusparseCsrGet(matrix, &m.rows, &m.cols, &m.nnz, &m.offsets, &m.columns, &m.values, &offset_type,
@@ -195,7 +197,7 @@ class Cusparse : public testing::Test {
     return run_work(buffer1 = allocate(size1));
   }
 
-  cusparseStatus_t ThroughSize2() {
+  cusparseStatus_t through_size2() {
     if (const auto status = through_work()) return status;
     if (alg != CUSPARSE_SPGEMM_ALG2 && alg != CUSPARSE_SPGEMM_ALG3) return run_compute(nullptr);
     if (const auto status = run_estimate(nullptr)) return status;
@@ -206,7 +208,7 @@ class Cusparse : public testing::Test {
   }
 
   cusparseStatus_t through_compute() {
-    if (const auto status = ThroughSize2()) return status;
+    if (const auto status = through_size2()) return status;
     return run_compute(buffer2 = allocate(size2));
   }
 
@@ -262,7 +264,8 @@ TEST_F(Cusparse, MatchesDenseProductForEveryAlgorithmAndType) {
     for (auto each_type : {CUDA_R_32F, CUDA_R_64F}) {
       for (auto each_index : {k32, k64}) {
         std::tie(alg, type, index) = std::tie(each_alg, each_type, each_index);
-        const Csr host_a = random_matrix(23, 31, ++seed), host_b = random_matrix(31, 17, ++seed);
+        const Csr host_a = random_matrix(23, 31, ++seed);
+        const Csr host_b = random_matrix(31, 17, ++seed);
         load(host_a, host_b);
         new_descriptor();
         ASSERT_EQ(through_copy(), kOk);
@@ -277,7 +280,10 @@ TEST_F(Cusparse, SquaresOneMatrixAndKeepsZeros) {
   b = a;
   ASSERT_EQ(through_copy(), kOk);
   EXPECT_EQ(read_result(), (Csr{2, 2, {0, 2, 4}, {0, 1, 0, 1}, {0, -1, 1, -1}}));
-  int64_t products, rows, cols, nnz;
+  int64_t products;
+  int64_t rows;
+  int64_t cols;
+  int64_t nnz;
   ASSERT_EQ(cusparseSpGEMM_getNumProducts(descr, &products), kOk);
   EXPECT_EQ(products, 5);
   ASSERT_EQ(cusparseSpMatGetSize(c, &rows, &cols, &nnz), kOk);
@@ -322,9 +328,9 @@ TEST_F(Cusparse, AsksForLessMemoryWithEachAlgorithm) {
   size_t previous = SIZE_MAX;
   for (auto each_alg : {CUSPARSE_SPGEMM_ALG1, CUSPARSE_SPGEMM_ALG2, CUSPARSE_SPGEMM_ALG3}) {
     alg = each_alg;
-    ASSERT_EQ(ThroughSize2(), kOk);
+    ASSERT_EQ(through_size2(), kOk);
     EXPECT_LT(size2, previous);
-    EXPECT_GT(size2, 50u * 50 * 50 * (alg == CUSPARSE_SPGEMM_ALG1 ? 28 : 4));
+    EXPECT_GT(size2, 50U * 50 * 50 * (alg == CUSPARSE_SPGEMM_ALG1 ? 28 : 4));
     previous = size2;
   }
 }
@@ -433,7 +439,7 @@ TEST_F(Cusparse, RefusesScalarsOnTheWrongSide) {
 }
 
 TEST_F(Cusparse, RefusesBadOffsets) {
-  for (std::vector<int64_t> offsets : {std::vector<int64_t>{1, 2, 3}, {0, 4, 3}, {0, 2, 4}, {0, 1, 1}}) {
+  for (const std::vector<int64_t>& offsets : {std::vector<int64_t>{1, 2, 3}, {0, 4, 3}, {0, 2, 4}, {0, 1, 1}}) {
     load({2, 2, offsets, {0, 1, 0}, {1, 1, 1}});
     EXPECT_REFUSED(through_work(), kInvalid, "A's offsets must rise");
   }
@@ -499,9 +505,9 @@ TEST_F(Cusparse, RefusesMisusedMemoryEstimates) {
 TEST_F(Cusparse, RefusesChunkFractionsOutOfRange) {
   load();
   alg = CUSPARSE_SPGEMM_ALG3;
-  for (float fraction : {0.0f, 1.5f}) {
+  for (float fraction : {0.0F, 1.5F}) {
     chunk = fraction;
-    EXPECT_REFUSED(ThroughSize2(), kInvalid, "(0, 1]");
+    EXPECT_REFUSED(through_size2(), kInvalid, "(0, 1]");
   }
 }
 
@@ -514,7 +520,7 @@ TEST_F(Cusparse, RefusesArgumentsThatChange) {
 
 TEST_F(Cusparse, RefusesInputsThatChange) {
   load();
-  ASSERT_EQ(ThroughSize2(), kOk);
+  ASSERT_EQ(through_size2(), kOk);
   put_array<float>(std::vector{7.0}, inspect(b).values);
   EXPECT_REFUSED(run_compute(allocate(size2)), kInvalid, "must stay unchanged");
 }
@@ -526,7 +532,7 @@ TEST_F(Cusparse, RefusesBadBuffers) {
   EXPECT_REFUSED(run_work(host.data()), kInvalid, "buffer 1 must be live device memory");
   EXPECT_REFUSED(run_work(static_cast<char*>(allocate(size1 + 8)) + 8), kInvalid, "aligned to 16 bytes");
   EXPECT_REFUSED(run_work(allocate(size1 - 1)), kInvalid, "buffer 1 must be as large as declared");
-  ASSERT_EQ(ThroughSize2(), kOk);
+  ASSERT_EQ(through_size2(), kOk);
   EXPECT_REFUSED(run_compute(allocate(--size2)), kInsufficient, "buffer 2 is smaller");
 }
 
@@ -584,14 +590,14 @@ TEST_F(Cusparse, RefusesBetaWithAnotherPattern) {
 TEST_F(Cusparse, RefusesProductsPastTheLoweredLimitUntilChunked) {
   load();
   setenv(kLimit, "5", 1);
-  EXPECT_EQ(ThroughSize2(), kOk);
+  EXPECT_EQ(through_size2(), kOk);
   setenv(kLimit, "4", 1);
   EXPECT_REFUSED(through_work(), kInsufficient, "5 products exceed the limit of 4");
   alg = CUSPARSE_SPGEMM_ALG2;
-  EXPECT_REFUSED(ThroughSize2(), kInsufficient, "estimateMemory: 5 products");
+  EXPECT_REFUSED(through_size2(), kInsufficient, "estimateMemory: 5 products");
   alg = CUSPARSE_SPGEMM_ALG3;
   chunk = 1;
-  EXPECT_REFUSED(ThroughSize2(), kInsufficient, "5 products in a chunk");
+  EXPECT_REFUSED(through_size2(), kInsufficient, "5 products in a chunk");
   chunk = 0.5;
   ASSERT_EQ(through_copy(), kOk);
   EXPECT_EQ(read_result(), dense_product(small_matrix(), small_matrix()));
@@ -607,16 +613,16 @@ TEST_F(Cusparse, RefusesProductsPastTheBuiltInLimits) {
   load(ones_matrix(47000, 1), ones_matrix(1, 47000));
   EXPECT_REFUSED(through_work(), kInsufficient, "limit of 2147483647");
   load(ones_matrix(26000, 1), ones_matrix(1, 26000));
-  EXPECT_REFUSED(ThroughSize2(), kInsufficient, "compute: 676000000 ALG1 products");
+  EXPECT_REFUSED(through_size2(), kInsufficient, "compute: 676000000 ALG1 products");
   alg = CUSPARSE_SPGEMM_ALG2;
-  EXPECT_REFUSED(ThroughSize2(), kInsufficient, "estimateMemory: 676000000 products");
+  EXPECT_REFUSED(through_size2(), kInsufficient, "estimateMemory: 676000000 products");
 }
 
 TEST_F(Cusparse, RefusesRowsPastTheLimitOfAlg1) {
   Csr tall{(1 << 22) + 1, 1, std::vector<int64_t>((1 << 22) + 2, 1), {0}, {1}};
   tall.offsets[0] = 0;
   load(tall, ones_matrix(1, 1));
-  EXPECT_REFUSED(ThroughSize2(), kInsufficient, "4194305 ALG1 rows");
+  EXPECT_REFUSED(through_size2(), kInsufficient, "4194305 ALG1 rows");
 }
 
 }  // namespace
