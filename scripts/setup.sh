@@ -58,7 +58,7 @@ build() {
     nvcc=$(find_nvcc)
     if (($#)) || [[ ! -f $folder/build.ninja || $nvcc != "$(cat "$folder/.nvcc" 2>/dev/null)" ]]; then
       echo "$nvcc" >"$folder/.nvcc"
-      cmake -S "$root" -B "$folder" -G Ninja --log-level=WARNING -UENTRAIN_NVCC \
+      cmake -S "$root" -B "$folder" -G Ninja --log-level=WARNING --no-warn-unused-cli -UENTRAIN_NVCC \
         "-DENTRAIN_CUDA_ARCHITECTURES=$(cuda_architectures)" "$@" ||
         fail "the build could not be set up. It needs a C++20 compiler with OpenMP, CMake 3.22, Ninja, and the" \
           "development files of CLI11, fast_float, fmt, Highway, ISA-L and nlohmann_json; the tests also need" \

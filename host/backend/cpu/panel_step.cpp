@@ -11,6 +11,8 @@ namespace {
 constexpr std::uint64_t kFewestProductsForLanes = 1000;
 constexpr std::uint64_t kFewestProductsForLanesIfSmall = 32'000;
 constexpr std::uint64_t kSmallMatrixEntries = 100'000;
+constexpr std::uint64_t kLargeMatrixEntries = 6'000'000;
+constexpr std::size_t kFloatsInHugePage = 1 << 19;
 constexpr std::uint64_t kDenseTermsPerRow = 3;
 // An operation on all lanes costs a little more than two scalar ones.
 constexpr std::size_t kMostScalarUses = 2;
@@ -137,6 +139,8 @@ void PanelStep::list_terms(const PanelMatrix& flow) {
 }
 
 void PanelStep::multiply_in_lanes(const PanelMatrix& flow, const Panel& panel) {
+  // Scattered sums are quicker on a huge page, which only a large job can spare.
+  if (flow.entries > kLargeMatrixEntries) product_.tile_sums.resize(kFloatsInHugePage, 0);
   gather_factors(panel);
   // Recovery seldom reaches below the first floor; when it does, the product is made again.
   for (const float floor : {floor_at(kFloorLevels.size() - 1, pruning_), kBelowEveryProduct}) {
