@@ -4,8 +4,8 @@
 root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 
 build_packages=(g++ cmake ninja-build libcli11-dev libfast-float-dev libfmt-dev libhwy-dev libisal-dev
-  nlohmann-json3-dev)
-test_packages=(libgtest-dev libgmock-dev libzstd-dev mcl python3-venv time)
+  nlohmann-json3-dev libzstd-dev libexpat1-dev)
+test_packages=(libgtest-dev libgmock-dev mcl python3-venv time)
 
 fail() {
   echo "entrain: $*" >&2

@@ -56,6 +56,7 @@ Clustering mcl(const Csr& graph, const Options& options, Backend& backend, const
     const FlowStep step = flow->expand_and_inflate(static_cast<float>(options.inflation));
     context.progress("flowing", ++clustering.iterations,
                      fmt::format("chaos {:.4f}, {}", step.chaos, counted(step.entries, "entry", "entries")));
+    add_point(clustering.trace, {{"chaos", step.chaos}, {"entries", step.entries}});
     clustering.converged = step.chaos < kConvergedChaos;
   }
   clustering.clusters = attractor_clusters(flow->matrix(), order);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "backend/backend.h"
-#include "flow/clustering.h"
+#include "graph/clustering.h"
 
 namespace entrain {
 

@@ -127,6 +127,7 @@ class MultilevelFlow {
     const auto step = [&](int level) {
       const double change = engine->step(regularisation);
       context_.progress("flowing", ++clustering.iterations, fmt::format("level {}, change {:.4f}", level, change));
+      add_point(clustering.trace, {{"level", level}, {"change", change}});
       return change;
     };
 
@@ -161,7 +162,6 @@ class MultilevelFlow {
 }  // namespace
 
 Clustering mlr_mcl(const GraphData& graph, const Options& options, Backend& backend, const Context& context) {
-  if (graph.adjacency.size() == 0) return {{}, 0, true, {}, {}, {}};
   context.progress("weighting");
   return MultilevelFlow(graph, options, backend, context).run();
 }

@@ -15,9 +15,12 @@ OutputFile& operator<<(OutputFile& output, std::uint64_t number) {
 }
 
 void write_labels(const GraphData& graph, const Result& result, OutputFile& output) {
-  output << "node\tcluster\n";
+  const bool has_outliers = !result.outliers.empty();
+  output << (has_outliers ? "node\tcluster\toutlier\n" : "node\tcluster\n");
   for (NodeId node = 0; node < graph.names.size(); ++node) {
-    output << graph.names[node] << "\t" << result.labels[node] << "\n";
+    output << graph.names[node] << "\t" << result.labels[node];
+    if (has_outliers) output << "\t" << result.outliers[node];
+    output << "\n";
   }
 }
 
@@ -61,6 +64,19 @@ void write_json_labels(std::span<const NodeId> labels, OutputFile& output) {
   output << "]";
 }
 
+void write_json_trace(const Trace& trace, OutputFile& output) {
+  output << "\"trace\": {";
+  for (const Trace::Series& series : trace.series) {
+    output << fmt::format("{}\n  \"{}\": [{:.9g}]", &series == trace.series.data() ? "" : ",", series.name,
+                          fmt::join(series.values, ","));
+  }
+  for (const std::vector<float>& sample : trace.samples) {
+    if (&sample == trace.samples.data()) output << ",\n  \"" << trace.sampled << "\": [";
+    output << fmt::format("\n   [{}]{}", fmt::join(sample, ","), &sample == &trace.samples.back() ? "]" : ",");
+  }
+  output << "}";
+}
+
 // Written piece by piece, since a tree of a million nodes would take many times the memory.
 void write_json(const GraphData& graph, const Result& result, OutputFile& output) {
   output << "{\"format_version\": 1,\n \"names\": [";
@@ -70,6 +86,9 @@ void write_json(const GraphData& graph, const Result& result, OutputFile& output
   }
   output << "],\n ";
   write_json_labels(result.labels, output);
+  if (!result.outliers.empty()) output << fmt::format(",\n \"outliers\": [{}]", fmt::join(result.outliers, ","));
+  output << ",\n ";
+  write_json_trace(result.trace, output);
   output << ",\n \"levels\": [";
   for (std::size_t level = 1; level <= result.levels.size(); ++level) {
     output << (level == 1 ? "" : ",") << "\n  {\"level\": " << level << ", ";

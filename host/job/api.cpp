@@ -5,12 +5,9 @@
 #include <utility>
 
 #include "backend/choice.h"
-#include "backend/cuda_library.h"
 #include "entrain/entrain.h"
-#include "flow/mcl.h"
-#include "flow/mlr_mcl.h"
-#include "flow/size_bounds.h"
 #include "io/read_graph.h"
+#include "job/methods.h"
 #include "job/option_table.h"
 #include "quality/agreement.h"
 #include "quality/cuts.h"
@@ -18,16 +15,6 @@
 namespace entrain {
 
 namespace {
-
-Clustering run_method(const GraphData& graph, const Options& options, Backend& backend, const Context& context) {
-  try {
-    return options.method == "mcl" ? mcl(graph.adjacency, options, backend, context)
-                                   : mlr_mcl(graph, options, backend, context);
-  } catch (const DeviceFull& full) {
-    throw DeviceFull(fmt::format("{}; --device-memory {}M would do, if that much is free", full.what(),
-                                 (engine_memory_bound(graph.adjacency, options) >> 20) + 2));
-  }
-}
 
 Partition partition_of(std::span<const std::uint32_t> labels, std::size_t node_count) {
   if (labels.size() != node_count) throw InputError(fmt::format("{} labels for {} nodes", labels.size(), node_count));
@@ -67,7 +54,9 @@ Result cluster(const Graph& graph, const Options& options, const Observer& obser
           .choice = clustering.choice,
           .backend = backend.name,
           .device = backend.device,
-          .backend_reason = backend.reason};
+          .backend_reason = backend.reason,
+          .outliers = std::move(clustering.outliers),
+          .trace = std::move(clustering.trace)};
 }
 
 CutScores score(const Graph& graph, std::span<const std::uint32_t> labels) {

@@ -42,6 +42,13 @@ struct OptionSpec {
   void set(Job& job, std::string_view text, std::string_view spelling) const;
 };
 
+// The rows of each group, in a file of the same name.
+std::vector<OptionSpec> reading_options();
+std::vector<OptionSpec> method_options();
+std::vector<OptionSpec> engine_options();
+std::vector<OptionSpec> output_options();
+std::vector<OptionSpec> scoring_options();
+
 std::span<const OptionSpec> option_table();
 const OptionSpec& option_named(std::string_view name);
 std::string_view group_title(OptionGroup group);

@@ -14,6 +14,18 @@
 
 namespace entrain {
 
+// The course of a run, for plotting. docs/formats.md lists each method's series.
+struct Trace {
+  struct Series {
+    std::string name;
+    std::vector<double> values;  // one for each point of the run
+  };
+  std::vector<Series> series;
+  // The phases or frequencies of the same few nodes at each point, from the first point on.
+  std::string sampled;
+  std::vector<std::vector<float>> samples;
+};
+
 struct Result {
   // Each node's cluster. Clusters count from 0, largest first; equal sizes go by their first node.
   std::vector<std::uint32_t> labels;
@@ -29,6 +41,10 @@ struct Result {
   std::string backend;
   std::string device;
   std::string backend_reason;
+
+  // RSGC: 1 for each node that is an outlier. Empty for the other methods.
+  std::vector<std::uint8_t> outliers;
+  Trace trace;
 };
 
 Result cluster(const Graph& graph, const Options& options = {}, const Observer& observer = {});

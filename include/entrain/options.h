@@ -33,6 +33,10 @@ struct Options {
   std::optional<int> recover;
   double recover_percent = 90;
   std::optional<int> max_iterations;
+  std::string outliers = "flag";
+  std::optional<double> resolution;
+  std::string polish = "auto";
+  int runs = 1;
 
   // Where it runs.
   std::string backend = "auto";

@@ -1,0 +1,31 @@
+#include "job/option_table.h"
+
+namespace entrain {
+
+std::vector<OptionSpec> output_options() {
+  return {
+      {.name = "output",
+       .letter = 'o',
+       .group = OptionGroup::output,
+       .field = &Job::output,
+       .placeholder = "FILE",
+       .help = "Where the clusters go, if not to standard output"},
+      {.name = "output_format",
+       .group = OptionGroup::output,
+       .field = &Job::output_format,
+       .choices = {"labels", "clusters", "mci", "json"},
+       .help = "A node a line, a cluster a line, mcl's native matrix, or JSON with the coarser levels"},
+      {.name = "summary",
+       .group = OptionGroup::output,
+       .field = &Job::summary,
+       .placeholder = "FILE",
+       .help = "Also write the run's figures and options as JSON"},
+      {.name = "quiet",
+       .letter = 'q',
+       .group = OptionGroup::output,
+       .field = &Job::quiet,
+       .help = "No progress and no closing line; warnings and errors still show"},
+  };
+}
+
+}  // namespace entrain
