@@ -4,8 +4,8 @@
 root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 
 build_packages=(g++ cmake ninja-build libcli11-dev libfast-float-dev libfmt-dev libhwy-dev libisal-dev
-  nlohmann-json3-dev libzstd-dev libexpat1-dev)
-test_packages=(libgtest-dev libgmock-dev mcl python3-venv time)
+  nlohmann-json3-dev libzstd-dev libexpat1-dev libmicrohttpd-dev libsqlite3-dev libxxhash-dev)
+test_packages=(libgtest-dev libgmock-dev mcl python3-venv time chromium chromium-driver fonts-dejavu-core)
 
 fail() {
   echo "entrain: $*" >&2
@@ -61,8 +61,9 @@ build() {
       cmake -S "$root" -B "$folder" -G Ninja --log-level=WARNING --no-warn-unused-cli -UENTRAIN_NVCC \
         "-DENTRAIN_CUDA_ARCHITECTURES=$(cuda_architectures)" "$@" ||
         fail "the build could not be set up. It needs a C++20 compiler with OpenMP, CMake 3.22, Ninja, and the" \
-          "development files of CLI11, fast_float, fmt, Highway, ISA-L and nlohmann_json; the tests also need" \
-          "GoogleTest, mcl, GNU time and Python 3.10"
+          "development files of CLI11, fast_float, fmt, Highway, ISA-L, nlohmann_json, zstd, expat and xxHash, with" \
+          "libmicrohttpd and SQLite for the service; the tests also need GoogleTest, mcl, GNU time, Chromium and" \
+          "Python 3.10"
     fi
     ninja -C "$folder" -j "$(nproc)" "$target" 2>&1 | sed -u '/^ninja: \(Entering\|no work\)/d; /Re-checking globbed/d'
   ) 9>"$folder/.lock" >&2 </dev/null
