@@ -28,6 +28,7 @@ if(ENTRAIN_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
+include(cmake/embed.cmake)
 add_subdirectory(host)
 if(ENTRAIN_CUDA)
   include(cmake/cuda.cmake)

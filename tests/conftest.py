@@ -5,6 +5,7 @@ import pytest
 from bench.graphs import DATA, ROOT
 from bench.make_graph import write_graph
 from bench.measure import ENTRAIN
+from tests.browser import browser  # noqa: F401 (a fixture)
 
 
 @pytest.fixture

@@ -10,9 +10,12 @@ namespace entrain {
 
 struct Job : Options {
   std::string graph;
+  // In place of `inflation`: "auto", or several values such as "1.4,2,4". OptionSpec::set fills it.
+  std::string sweep;
   std::string output;
   std::string output_format = "labels";
   std::string summary;
+  std::string report;
   bool quiet = false;
 
   // For `entrain score`.
@@ -31,7 +34,13 @@ struct JobOutcome {
   std::uint64_t peak_memory_bytes = 0;
 };
 
-// Checks the options and the outputs, reads the graph, clusters it and writes the outputs.
+// Throws InputError for a bad option, or an output that can't be written. Leaves nothing on disk.
+void check_job(const Job& job);
+
+// Checks the job, reads the graph, clusters it and writes the outputs.
 JobOutcome run_job(const Job& job, const Observer& observer);
+
+// The same for a graph that has been read. `job.graph` only names it.
+JobOutcome run_job(const Job& job, const Graph& graph, const Observer& observer);
 
 }  // namespace entrain

@@ -21,19 +21,6 @@ bool takes_whole_number(const OptionSpec& spec) {
 
 bool takes_text(const OptionSpec& spec) { return std::holds_alternative<std::string Job::*>(spec.field); }
 
-// Empty for an option that is not set.
-std::optional<std::string> text_of(const OptionSpec& spec, const Job& job) {
-  return std::visit(
-      [&]<class Value>(Value Job::*field) -> std::optional<std::string> {
-        if constexpr (requires(Value value) { value.has_value(); }) {
-          return (job.*field) ? std::optional(fmt::format("{}", *(job.*field))) : std::nullopt;
-        } else {
-          return fmt::format("{}", job.*field);
-        }
-      },
-      spec.field);
-}
-
 }  // namespace
 
 std::string OptionSpec::flag() const {
@@ -55,7 +42,20 @@ std::string OptionSpec::allowed() const {
   return list;
 }
 
-std::string OptionSpec::default_text() const { return is_switch() ? "" : text_of(*this, Job()).value_or(""); }
+std::optional<std::string> OptionSpec::text_in(const Job& job) const {
+  if (takes_sweep() && !job.sweep.empty()) return job.sweep;
+  return std::visit(
+      [&]<class Value>(Value Job::*member) -> std::optional<std::string> {
+        if constexpr (requires(Value value) { value.has_value(); }) {
+          return (job.*member) ? std::optional(fmt::format("{}", *(job.*member))) : std::nullopt;
+        } else {
+          return fmt::format("{}", job.*member);
+        }
+      },
+      field);
+}
+
+std::string OptionSpec::default_text() const { return is_switch() ? "" : text_in(Job()).value_or(""); }
 
 void OptionSpec::set(Job& job, std::string_view text, std::string_view spelling) const {
   const auto require = [&](bool condition) {
@@ -105,11 +105,11 @@ std::string_view group_title(OptionGroup group) {
 void check_options(const Job& job) {
   Job copy;
   for (const OptionSpec& spec : option_table()) {
-    if (const auto text = text_of(spec, job)) spec.set(copy, *text, spec.name);
+    if (const auto text = spec.text_in(job)) spec.set(copy, *text, spec.name);
   }
   for (const OptionSpec& spec : option_table()) {
     const bool applies = spec.methods.empty() || std::ranges::find(spec.methods, job.method) != spec.methods.end();
-    if (applies || text_of(spec, job) == text_of(spec, Job())) continue;
+    if (applies || spec.text_in(job) == spec.text_in(Job())) continue;
     throw InputError(
         fmt::format("{} is not an option of {}; add --method {}", spec.flag(), job.method, spec.methods.front()));
   }

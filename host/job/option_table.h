@@ -34,9 +34,13 @@ struct OptionSpec {
 
   std::string flag() const;
   bool is_switch() const { return std::holds_alternative<bool Job::*>(field); }
+  // Whether set() also takes "auto", or several numbers with commas between them.
+  bool takes_sweep() const { return field == Field(&Job::inflation); }
   // "a, b or c", "a number from 1 to 7"; empty for free text.
   std::string allowed() const;
   std::string default_text() const;
+  // The job's value, as set() takes it. Empty for an option that is not set.
+  std::optional<std::string> text_in(const Job& job) const;
 
   // Throws InputError, which calls the option `spelling`.
   void set(Job& job, std::string_view text, std::string_view spelling) const;
