@@ -5,6 +5,9 @@
 #include <nlohmann/json.hpp>
 
 #include "graph/partition.h"
+#include "io/csv_field.h"
+#include "io/write_graphml.h"
+#include "support/text.h"
 
 namespace entrain {
 namespace {
@@ -14,12 +17,24 @@ OutputFile& operator<<(OutputFile& output, std::uint64_t number) {
   return output << std::string_view(digits.data(), digits.size());
 }
 
-void write_labels(const GraphData& graph, const Result& result, OutputFile& output) {
+void write_tabbed_name(std::string_view name, OutputFile& output) {
+  std::ranges::any_of(name, breaks_a_field) ? output << on_one_line(name) : output << name;
+}
+
+void write_labels(const GraphData& graph, const Result& result, bool as_csv, OutputFile& output) {
+  const std::string_view separator = as_csv ? "," : "\t";
   const bool has_outliers = !result.outliers.empty();
-  output << (has_outliers ? "node\tcluster\toutlier\n" : "node\tcluster\n");
+  output << "node" << separator << "cluster";
+  if (has_outliers) output << separator << "outlier";
+  output << "\n";
   for (NodeId node = 0; node < graph.names.size(); ++node) {
-    output << graph.names[node] << "\t" << result.labels[node];
-    if (has_outliers) output << "\t" << result.outliers[node];
+    if (as_csv) {
+      output << csv_field(graph.names[node]);
+    } else {
+      write_tabbed_name(graph.names[node], output);
+    }
+    output << separator << result.labels[node];
+    if (has_outliers) output << separator << result.outliers[node];
     output << "\n";
   }
 }
@@ -28,7 +43,8 @@ void write_cluster_lines(const GraphData& graph, const Result& result, OutputFil
   const Members members(result.labels, result.clusters);
   for (NodeId cluster = 0; cluster < result.clusters; ++cluster) {
     for (const NodeId node : members[cluster]) {
-      output << graph.names[node] << (node == members[cluster].back() ? "\n" : "\t");
+      write_tabbed_name(graph.names[node], output);
+      output << (node == members[cluster].back() ? "\n" : "\t");
     }
   }
 }
@@ -107,8 +123,10 @@ void write_clusters(const GraphData& graph, const Result& result, std::string_vi
     write_mci(graph, result, output);
   } else if (format == "json") {
     write_json(graph, result, output);
+  } else if (format == "graphml") {
+    write_graphml(graph, result, output);
   } else {
-    write_labels(graph, result, output);
+    write_labels(graph, result, format == "csv", output);
   }
 }
 

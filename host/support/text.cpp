@@ -3,7 +3,9 @@
 #include <fast_float/fast_float.h>
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
+#include <bit>
 #include <cctype>
 #include <cmath>
 
@@ -35,14 +37,45 @@ std::string lower_case(std::string_view text) {
   return lower;
 }
 
+std::size_t utf8_length(std::string_view text) {
+  const auto byte = [&](std::size_t at) { return at < text.size() ? static_cast<unsigned char>(text[at]) : 0U; };
+  if (byte(0) < 0x80) return text.empty() ? 0 : 1;
+  const auto length = static_cast<std::size_t>(std::countl_one(static_cast<unsigned char>(byte(0))));
+  if (length < 2 || length > 4) return 0;
+  char32_t character = byte(0) & (0x7fU >> length);
+  for (std::size_t at = 1; at < length; ++at) {
+    if ((byte(at) & 0xc0) != 0x80) return 0;
+    character = character << 6 | (byte(at) & 0x3f);
+  }
+  constexpr std::array<char32_t, 5> kLowest{0, 0, 0x80, 0x800, 0x10000};
+  const bool is_surrogate = character >= 0xd800 && character < 0xe000;
+  return character >= kLowest[length] && character <= 0x10ffff && !is_surrogate ? length : 0;
+}
+
+void append_utf8(std::string& text, char32_t character) {
+  int more = 0;
+  for (const char32_t lowest : {0x80, 0x800, 0x10000}) more += static_cast<int>(character >= lowest);
+  text += static_cast<char>(more == 0 ? character : (0xff80U >> more) | (character >> (6 * more)));
+  while (more-- > 0) text += static_cast<char>(0x80 | ((character >> (6 * more)) & 0x3f));
+}
+
+std::string on_one_line(std::string_view text) {
+  std::string line(text);
+  std::ranges::replace_if(line, breaks_a_field, ' ');
+  return line;
+}
+
 std::string in_quotes(std::string_view text) {
   constexpr std::size_t kLongest = 60;
   std::string quoted = "'";
-  for (const char c : text.substr(0, kLongest)) {
-    const auto byte = static_cast<unsigned char>(c);
-    quoted += std::iscntrl(byte) != 0 ? fmt::format("\\x{:02x}", byte) : std::string(1, c);
+  std::size_t at = 0;
+  while (at < std::min(kLongest, text.size())) {
+    const auto byte = static_cast<unsigned char>(text[at]);
+    const std::size_t length = std::iscntrl(byte) != 0 ? 0 : utf8_length(text.substr(at));
+    quoted += length == 0 ? fmt::format("\\x{:02x}", byte) : std::string(text.substr(at, length));
+    at += std::max<std::size_t>(length, 1);
   }
-  return quoted + (text.size() > kLongest ? "...'" : "'");
+  return quoted + (at < text.size() ? "...'" : "'");
 }
 
 std::string counted(std::uint64_t count, std::string_view noun, std::string_view plural) {

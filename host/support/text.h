@@ -53,6 +53,14 @@ std::optional<std::uint64_t> parse_bytes(std::string_view text);
 
 std::string lower_case(std::string_view text);
 
+// The bytes of the well-formed UTF-8 character that `text` starts with, or 0 if there is none.
+std::size_t utf8_length(std::string_view text);
+void append_utf8(std::string& text, char32_t character);
+
+// Tabs and line breaks become spaces, so that the text fits one field of a tab-separated line.
+std::string on_one_line(std::string_view text);
+inline bool breaks_a_field(char c) { return c == '\t' || c == '\n' || c == '\r'; }
+
 // A user's text made fit for a message: in quotes, cut short, and with control characters escaped.
 std::string in_quotes(std::string_view text);
 
