@@ -20,6 +20,7 @@ struct Job : Options {
 
   // For `entrain score`.
   std::string clusters_format = "auto";
+  std::string label_column;
   std::string truth;
   std::string complexes;
   std::string annotations;

@@ -19,6 +19,14 @@ struct Options {
   std::optional<double> min_weight;
   bool largest_component = false;
   std::string tab;
+  std::string direction = "auto";
+  std::string repeats = "max";
+  std::string source_column;
+  std::string target_column;
+  std::string node_names;
+  std::string delimiter = "auto";
+  std::string decimal = "auto";
+  std::string encoding = "auto";
 
   // The method.
   std::string method = "mlrmcl";
@@ -44,6 +52,8 @@ struct Options {
   std::optional<int> device;
   std::string device_memory;
   std::string expansion = "auto";
+  std::string memory;
+  std::string checkpoint;
 };
 
 struct Progress {
