@@ -2,7 +2,7 @@
 
 import argparse
 
-from bench import against_mcl, default_method, gpu, papers
+from bench import against_mcl, default_method, gpu, inflation, papers
 
 BENCHMARKS = {
     "speed": against_mcl.speed,
@@ -10,6 +10,8 @@ BENCHMARKS = {
     "scaling": against_mcl.scaling,
     "quality": default_method.quality,
     "leiden": default_method.against_leiden,
+    "inflation": inflation.quality,
+    "sweep": inflation.sharing,
     "papers": papers.flow_claims,
     "gpu": gpu.work,
     "gpu-agreement": gpu.same_clusters,

@@ -6,6 +6,7 @@
 
 #include <cstdio>
 
+#include "io/output_file.h"
 #include "support/text.h"
 
 namespace entrain {
@@ -64,7 +65,15 @@ void Console::closing_line(const JobOutcome& outcome) {
 
 void run_on_console(const Job& job, Console::Level level) {
   Console console(level);
-  console.closing_line(run_job(job, console.observer()));
+  const JobOutcome outcome = run_job(job, console.observer());
+  const bool is_talkative = level == Console::Level::everything;
+  if (!writes_clusters(job)) {
+    (OutputFile(job.summary == "-" || job.report == "-" ? "/dev/stderr" : "-") << sweep_table(outcome.sweep)).commit();
+    if (is_talkative) say("entrain: to keep the clusters too, add -o 'clusters-{inflation}.tsv'\n");
+  } else if (is_talkative && !job.sweep.empty()) {
+    say(sweep_table(outcome.sweep));
+  }
+  console.closing_line(outcome);
 }
 
 }  // namespace entrain

@@ -33,6 +33,26 @@ constexpr std::array<Scheme, 7> kSchemes{{{3000, 400, 500},
                                           {10000, 1100, 1400},
                                           {10000, 1200, 1600}}};
 
+Clustering flow_to_attractors(const Csr& graph, std::span<const NodeId> order, double inflation, const Options& options,
+                              Backend& backend, const Context& context) {
+  const Pruning pruning = pruning_for(options);
+  // Made anew for each inflation: that is about as quick as a copy, and holds no memory through the run.
+  Csr walk = transition_matrix(graph, order, context);
+  require_room_for_first_step(walk, pruning, available_memory_bytes());
+  const auto flow = backend.flow_engine(std::move(walk), pruning, context);
+
+  Clustering clustering;
+  while (!clustering.converged && clustering.iterations < options.max_iterations.value_or(kIterationLimit)) {
+    const FlowStep step = flow->expand_and_inflate(static_cast<float>(inflation));
+    context.progress("flowing", ++clustering.iterations,
+                     fmt::format("chaos {:.4f}, {}", step.chaos, counted(step.entries, "entry", "entries")));
+    add_point(clustering.trace, {{"chaos", step.chaos}, {"entries", step.entries}});
+    clustering.converged = step.chaos < kConvergedChaos;
+  }
+  clustering.clusters = attractor_clusters(flow->matrix(), order);
+  return clustering;
+}
+
 }  // namespace
 
 Pruning pruning_for(const Options& options) {
@@ -43,24 +63,15 @@ Pruning pruning_for(const Options& options) {
           .recover_mass = static_cast<float>(options.recover_percent / 100)};
 }
 
-Clustering mcl(const Csr& graph, const Options& options, Backend& backend, const Context& context) {
+InflationRun prepared_mcl(const Csr& graph, const Options& options, Backend& backend, const Context& context) {
   context.progress("ordering");
-  const std::vector<NodeId> order = locality_order(graph, context);
-  const Pruning pruning = pruning_for(options);
-  Csr walk = transition_matrix(graph, order, context);
-  require_room_for_first_step(walk, pruning, available_memory_bytes());
-  const auto flow = backend.flow_engine(std::move(walk), pruning, context);
+  return [&, order = locality_order(graph, context)](double inflation) {
+    return flow_to_attractors(graph, order, inflation, options, backend, context);
+  };
+}
 
-  Clustering clustering;
-  while (!clustering.converged && clustering.iterations < options.max_iterations.value_or(kIterationLimit)) {
-    const FlowStep step = flow->expand_and_inflate(static_cast<float>(options.inflation));
-    context.progress("flowing", ++clustering.iterations,
-                     fmt::format("chaos {:.4f}, {}", step.chaos, counted(step.entries, "entry", "entries")));
-    add_point(clustering.trace, {{"chaos", step.chaos}, {"entries", step.entries}});
-    clustering.converged = step.chaos < kConvergedChaos;
-  }
-  clustering.clusters = attractor_clusters(flow->matrix(), order);
-  return clustering;
+Clustering mcl(const Csr& graph, const Options& options, Backend& backend, const Context& context) {
+  return prepared_mcl(graph, options, backend, context)(options.inflation);
 }
 
 }  // namespace entrain

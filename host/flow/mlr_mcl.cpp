@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <numeric>
 
 #include "flow/levels.h"
@@ -57,12 +58,16 @@ class MultilevelFlow {
         graph_(graph.origin.directed ? symmetric_ : graph.adjacency),
         levels_(published_ ? scaled_to_unit_weights(graph_) : weighted_by_triangles(graph_, context),
                 published_ ? Levels::Matching::heavy_edge : Levels::Matching::careful, options.seed, context),
-        given_depth_(options.method == "rmcl" ? 0 : options.depth) {
+        given_depth_(options.method == "rmcl" ? 0 : options.depth),
+        degrees_(published_ || options.balance ? std::vector<double>() : weighted_degrees(graph_, context)) {
     while (levels_.depth() < given_depth_.value_or(0) && levels_.coarsen()) {
     }
   }
 
-  Clustering run() { return published_ ? as_published() : with_chosen_settings(); }
+  Clustering run(double inflation) {
+    inflation_ = static_cast<float>(inflation);
+    return published_ ? as_published() : with_chosen_settings();
+  }
 
  private:
   Clustering as_published() {
@@ -75,10 +80,12 @@ class MultilevelFlow {
   }
 
   Clustering with_chosen_settings() {
-    Clustering first = flow(levels_.depth(), options_.balance.value_or(0));
+    // A run at another inflation may have left coarser levels.
+    const int first_depth = given_depth_ ? levels_.depth() : 0;
+    Clustering first = flow(first_depth, options_.balance.value_or(0));
     std::string why_balance = options_.balance ? "as given" : "no cluster took over";
     while (!options_.balance && *first.balance < kPublishedBalance && has_collapsed(first.clusters)) {
-      first = flow(levels_.depth(), *first.balance + kBalanceStep);
+      first = flow(first_depth, *first.balance + kBalanceStep);
       why_balance = "with less, one cluster took over half of the graph";
     }
     const auto explained = [&](Clustering clustering, std::string_view why_depth) {
@@ -107,15 +114,15 @@ class MultilevelFlow {
   }
 
   bool has_collapsed(const Partition& clusters) const {
-    const std::vector<double> degrees = weighted_degrees(graph_, context_);
     std::vector<double> volumes(clusters.count);
-    for (NodeId node = 0; node < graph_.size(); ++node) volumes[clusters.labels[node]] += degrees[node];
-    return *std::ranges::max_element(volumes) > kCollapsedShare * std::accumulate(degrees.begin(), degrees.end(), 0.0);
+    for (NodeId node = 0; node < graph_.size(); ++node) volumes[clusters.labels[node]] += degrees_[node];
+    return *std::ranges::max_element(volumes) >
+           kCollapsedShare * std::accumulate(degrees_.begin(), degrees_.end(), 0.0);
   }
 
   Clustering flow(int depth, double balance) {
-    const Regularisation regularisation{static_cast<float>(options_.inflation), static_cast<float>(balance),
-                                        published_ ? 0 : kLeastShare, published_ ? 0 : kMostRegularisedEntries};
+    const Regularisation regularisation{inflation_, static_cast<float>(balance), published_ ? 0 : kLeastShare,
+                                        published_ ? 0 : kMostRegularisedEntries};
     const Csr& walk = levels_[depth].walk;
     const auto engine =
         published_ ? backend_.regularised_engine(walk, walk, context_)
@@ -157,13 +164,22 @@ class MultilevelFlow {
   const Csr& graph_;
   Levels levels_;
   std::optional<int> given_depth_;
+  std::vector<double> degrees_;  // only where the balance is chosen
+  float inflation_ = 0;
 };
 
 }  // namespace
 
-Clustering mlr_mcl(const GraphData& graph, const Options& options, Backend& backend, const Context& context) {
+InflationRun prepared_mlr_mcl(const GraphData& graph, const Options& options, Backend& backend,
+                              const Context& context) {
   context.progress("weighting");
-  return MultilevelFlow(graph, options, backend, context).run();
+  return [method = std::make_shared<MultilevelFlow>(graph, options, backend, context)](double inflation) {
+    return method->run(inflation);
+  };
+}
+
+Clustering mlr_mcl(const GraphData& graph, const Options& options, Backend& backend, const Context& context) {
+  return prepared_mlr_mcl(graph, options, backend, context)(options.inflation);
 }
 
 }  // namespace entrain

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "backend/backend.h"
-#include "graph/clustering.h"
+#include "flow/inflation_run.h"
 #include "graph/graph_data.h"
 
 namespace entrain {
@@ -10,6 +10,8 @@ namespace entrain {
 inline constexpr std::uint32_t kMostRegularisedEntries = 12;
 
 // Also R-MCL, which is the same at depth 0. Every cluster is connected.
+InflationRun prepared_mlr_mcl(const GraphData& graph, const Options& options, Backend& backend, const Context& context);
+
 Clustering mlr_mcl(const GraphData& graph, const Options& options, Backend& backend, const Context& context);
 
 }  // namespace entrain

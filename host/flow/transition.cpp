@@ -24,25 +24,32 @@ double loop_weight(std::span<const float> weights) {
   return heaviest > 0 ? heaviest : 1;
 }
 
-}  // namespace
-
-Csr transition_matrix(const Csr& graph, std::span<const NodeId> order, const Context& context) {
+// weights_of(node, scratch) gives the weights of a node's list, in `scratch` if it has to compute them.
+template <class WeightsOf>
+Csr walk_with_loops(const Csr& graph, std::span<const NodeId> order, const WeightsOf& weights_of,
+                    const Context& context) {
   const std::vector<NodeId> column_of = inverse_of(order);
   Csr matrix;
   matrix.offsets.resize(graph.offsets.size());
-  parallel_for(context, graph.size(), kGrain, [&](std::size_t node) {
-    const double least = loop_weight(graph.weights_of(node)) * kNegligibleShare;
-    const auto kept = std::ranges::count_if(graph.weights_of(node), [&](float weight) { return weight > least; });
-    matrix.offsets[column_of[node] + 1] = kept + 1;
+  parallel_pieces(context, graph.size(), kGrain, [&](std::size_t begin, std::size_t end, int /*worker*/) {
+    std::vector<float> scratch;
+    for (std::size_t node = begin; node < end; ++node) {
+      const std::span<const float> weights = weights_of(node, scratch);
+      const double least = loop_weight(weights) * kNegligibleShare;
+      matrix.offsets[column_of[node] + 1] =
+          1 + std::ranges::count_if(weights, [&](float weight) { return weight > least; });
+    }
   });
   matrix.allocate_from_lengths();
 
   parallel_pieces(context, graph.size(), kGrain, [&](std::size_t begin, std::size_t end, int /*worker*/) {
+    std::vector<float> scratch;
     for (std::size_t column = begin; column < end; ++column) {
       const NodeId node = order[column];
-      const double loop = loop_weight(graph.weights_of(node));
+      const std::span<const float> weights = weights_of(node, scratch);
+      const double loop = loop_weight(weights);
       double total = loop;
-      for (const float weight : graph.weights_of(node)) total += weight;
+      for (const float weight : weights) total += weight;
       std::uint64_t at = matrix.offsets[column];
       const auto add = [&](NodeId target, double weight) {
         if (weight <= loop * kNegligibleShare) return;
@@ -50,10 +57,17 @@ Csr transition_matrix(const Csr& graph, std::span<const NodeId> order, const Con
         matrix.weights[at++] = static_cast<float>(weight / total);
       };
       add(node, loop);
-      graph.for_each(node, add);
+      for (std::size_t arc = 0; arc < weights.size(); ++arc) add(graph.targets_of(node)[arc], weights[arc]);
     }
   });
   return matrix;
+}
+
+}  // namespace
+
+Csr transition_matrix(const Csr& graph, std::span<const NodeId> order, const Context& context) {
+  const auto as_given = [&](std::size_t node, std::vector<float>& /*scratch*/) { return graph.weights_of(node); };
+  return walk_with_loops(graph, order, as_given, context);
 }
 
 Csr regularised_walk(const Csr& graph, const Context& context) {
@@ -63,14 +77,15 @@ Csr regularised_walk(const Csr& graph, const Context& context) {
     graph.for_each(node, [&](NodeId target, float weight) { degree += target == node ? 0 : weight; });
     inverse_degrees[node] = degree > 0 ? 1 / degree : 0;
   });
-  Csr reweighted = graph;
-  parallel_for(context, graph.size(), kGrain, [&](std::size_t node) {
-    float* next = reweighted.weights.data() + graph.offsets[node];
+  const auto reweighted = [&](std::size_t node, std::vector<float>& scratch) {
+    scratch.resize(graph.degree(node));
+    float* next = scratch.data();
     graph.for_each(node, [&](NodeId target, float weight) {
       *next++ = target == node ? 0 : static_cast<float>(weight * (inverse_degrees[node] + inverse_degrees[target]));
     });
-  });
-  return transition_matrix(reweighted, all_nodes(graph.size()), context);
+    return std::span<const float>(scratch);
+  };
+  return walk_with_loops(graph, all_nodes(graph.size()), reweighted, context);
 }
 
 Csr strongest_entries(const Csr& matrix, std::uint32_t count, std::uint64_t seed, const Context& context) {

@@ -19,7 +19,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::array<std::atomic<const char*>, 64> unfinished;
+std::array<std::atomic<const char*>, 256> unfinished;  // the longest sweep has 150 outputs
 
 void swap_unfinished(const char* old_path, const char* new_path) {
   for (auto& slot : unfinished) {

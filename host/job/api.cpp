@@ -41,22 +41,8 @@ Result cluster(const Graph& graph, const Options& options, const Observer& obser
   const BackendChoice backend = run_on_backend(data.adjacency, options, context, [&](Backend& chosen) {
     clustering = run_method(data, options, chosen, context);
   });
-  if (!clustering.converged) {
-    context.warn(fmt::format("the run had not converged after {} iterations, and the clusters are those of the last",
-                             clustering.iterations));
-  }
-  return {.labels = std::move(clustering.clusters.labels),
-          .clusters = clustering.clusters.count,
-          .iterations = clustering.iterations,
-          .converged = clustering.converged,
-          .levels = std::move(clustering.coarser),
-          .balance = clustering.balance,
-          .choice = clustering.choice,
-          .backend = backend.name,
-          .device = backend.device,
-          .backend_reason = backend.reason,
-          .outliers = std::move(clustering.outliers),
-          .trace = std::move(clustering.trace)};
+  warn_unless_converged(clustering, "the run", context);
+  return result_of(std::move(clustering), backend);
 }
 
 CutScores score(const Graph& graph, std::span<const std::uint32_t> labels) {

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "entrain/entrain.h"
+#include "job/sweep.h"
 
 namespace entrain {
 
@@ -29,11 +30,18 @@ struct Job : Options {
 struct JobOutcome {
   NodeId nodes = 0;
   std::uint64_t edges = 0;
-  Result result;
+  Result result;  // of a sweep, the preferred one
   int threads = 0;
   double seconds = 0;
   std::uint64_t peak_memory_bytes = 0;
+  Sweep sweep = {};  // no rows, unless the job had one
 };
+
+// An output's name, with the value in place of each "{inflation}".
+std::string path_at_inflation(std::string path, double inflation);
+
+// False for a list of inflations and no output: their table is then the result.
+bool writes_clusters(const Job& job);
 
 // Throws InputError for a bad option, or an output that can't be written. Leaves nothing on disk.
 void check_job(const Job& job);

@@ -30,7 +30,7 @@ std::vector<OptionSpec> method_options() {
        .field = &Job::inflation,
        .lowest = 1,
        .highest = 30,
-       .help = "Higher gives smaller clusters; 1.4 to 6 is usual"},
+       .help = "Higher gives smaller clusters; 1.4 to 6 is usual. 1.4,2,4 compares those, and auto picks one"},
       {.name = "balance",
        .group = OptionGroup::method,
        .field = &Job::balance,

@@ -21,7 +21,35 @@ bool takes_whole_number(const OptionSpec& spec) {
 
 bool takes_text(const OptionSpec& spec) { return std::holds_alternative<std::string Job::*>(spec.field); }
 
+// Whether the text asks for a sweep. Its values are checked like single ones.
+bool set_sweep(const OptionSpec& spec, Job& job, std::string_view text, std::string_view spelling) {
+  const std::vector<std::string_view> values = values_between_commas(text);
+  if (values.size() > kMostInflations) {
+    throw InputError(fmt::format("{} takes at most {} values, not {}", spelling, kMostInflations, values.size()));
+  }
+  if (values.size() > 1) {
+    for (const std::string_view value : values) {
+      const std::optional<double> number = parse_real(value);
+      if (number && *number >= spec.lowest && *number <= spec.highest) continue;
+      throw InputError(fmt::format("each value of {} must be a number from {} to {}, not {}", spelling, spec.lowest,
+                                   spec.highest, in_quotes(value)));
+    }
+  }
+  job.sweep = values.size() > 1 || text == kAutomaticInflation ? text : "";
+  return !job.sweep.empty();
+}
+
 }  // namespace
+
+std::vector<std::string_view> values_between_commas(std::string_view text) {
+  std::vector<std::string_view> values;
+  for (std::size_t begin = 0; begin <= text.size();) {
+    const std::size_t end = std::min(text.find(',', begin), text.size());
+    values.push_back(trimmed(text.substr(begin, end - begin)));
+    begin = end + 1;
+  }
+  return values;
+}
 
 std::string OptionSpec::flag() const {
   std::string flag = "--" + std::string(name);
@@ -32,7 +60,8 @@ std::string OptionSpec::flag() const {
 std::string OptionSpec::allowed() const {
   if (!takes_text(*this) && !is_switch()) {
     const std::string_view kind = takes_whole_number(*this) ? "a whole number" : "a number";
-    return fmt::format("{} from {:.10g} to {:.10g}", kind, lowest, highest);
+    return fmt::format("{} from {:.10g} to {:.10g}{}", kind, lowest, highest,
+                       takes_sweep() ? ", several with commas between them, or auto" : "");
   }
   if (placeholder == kSizePlaceholder) return "a size such as 500M or 4G";
   std::string list;
@@ -58,6 +87,7 @@ std::optional<std::string> OptionSpec::text_in(const Job& job) const {
 std::string OptionSpec::default_text() const { return is_switch() ? "" : text_in(Job()).value_or(""); }
 
 void OptionSpec::set(Job& job, std::string_view text, std::string_view spelling) const {
+  if (takes_sweep() && set_sweep(*this, job, text, spelling)) return;
   const auto require = [&](bool condition) {
     if (!condition) throw InputError(fmt::format("{} must be {}, not {}", spelling, allowed(), in_quotes(text)));
   };

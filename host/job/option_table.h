@@ -53,6 +53,9 @@ std::vector<OptionSpec> engine_options();
 std::vector<OptionSpec> output_options();
 std::vector<OptionSpec> scoring_options();
 
+// Without the blanks around them.
+std::vector<std::string_view> values_between_commas(std::string_view text);
+
 std::span<const OptionSpec> option_table();
 const OptionSpec& option_named(std::string_view name);
 std::string_view group_title(OptionGroup group);

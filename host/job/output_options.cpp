@@ -9,7 +9,7 @@ std::vector<OptionSpec> output_options() {
        .group = OptionGroup::output,
        .field = &Job::output,
        .placeholder = "FILE",
-       .help = "Where the clusters go, if not to standard output"},
+       .help = "Where the clusters go, if not to standard output; {inflation} in a name stands for the value"},
       {.name = "output_format",
        .group = OptionGroup::output,
        .field = &Job::output_format,

@@ -8,7 +8,8 @@
 #include "backend/cuda_library.h"
 #include "flow/mcl.h"
 #include "flow/size_bounds.h"
-#include "graph/components.h"
+#include "graph/partition.h"
+#include "job/graph_facts.h"
 #include "job/json_text.h"
 #include "job/option_table.h"
 #include "quality/cuts.h"
@@ -34,26 +35,23 @@ Json options_json(const Job& job) {
   return options;
 }
 
-Json graph_json(const Job& job, const GraphData& graph) {
-  const Csr& adjacency = graph.adjacency;
-  const Partition components = connected_components(adjacency);
-  std::size_t largest_degree = 0;
-  for (NodeId node = 0; node < adjacency.size(); ++node) {
-    largest_degree = std::max(largest_degree, adjacency.degree(node));
+Json sweep_json(const Sweep& sweep) {
+  Json runs = Json::array();
+  for (const SweepRow& row : sweep.rows) {
+    runs.push_back({{"inflation", row.inflation},
+                    {"clusters", row.clusters},
+                    {"largest_cluster", row.largest},
+                    {"singletons", row.singletons},
+                    {"modularity", row.modularity},
+                    {"bits", row.bits},
+                    {"agreement", row.agreement ? Json(*row.agreement) : Json()},
+                    {"iterations", row.iterations},
+                    {"converged", row.converged}});
   }
-  return versioned_json({{"graph", job.graph},
-                         {"format", graph.origin.format},
-                         {"directed", graph.origin.directed},
-                         {"weighted", graph.origin.weighted},
-                         {"header", graph.origin.header},
-                         {"nodes", adjacency.size()},
-                         {"edges", adjacency.entries() / 2},
-                         {"components", components.count},
-                         {"largest_component_nodes", std::ranges::count(components.labels, 0)},
-                         {"largest_degree", largest_degree},
-                         {"dropped_loops", graph.origin.loops},
-                         {"merged_repeats", graph.origin.repeats},
-                         {"dropped_by_min_weight", graph.origin.below_min_weight}});
+  return {{"automatic", sweep.automatic},
+          {"preferred", sweep.rows[sweep.preferred].inflation},
+          {"reason", sweep.reason},
+          {"runs", runs}};
 }
 
 // The process, the graph and the copies that a method makes of it, and the engine.
@@ -64,8 +62,8 @@ std::uint64_t memory_bound(const Csr& graph, const Options& options) {
 }
 
 Json settings_json(const Job& job, const Result& result) {
-  if (job.method != "mcl")
-    return {{"depth", result.levels.size()}, {"balance", result.balance.value_or(0)}, {"choice", result.choice}};
+  if (result.balance) return {{"depth", result.levels.size()}, {"balance", *result.balance}, {"choice", result.choice}};
+  if (job.method != "mcl") return {{"choice", result.choice}};
   const Pruning pruning = pruning_for(job);
   return {{"pruning", {{"cutoff", pruning.cutoff}, {"select", pruning.select}, {"recover", pruning.recover}}}};
 }
@@ -76,11 +74,13 @@ std::string summary_text(const Job& job, const GraphData& graph, const JobOutcom
   const Result& result = outcome.result;
   const std::vector<NodeId> sizes = group_sizes(result.labels, result.clusters);
   const CutScores cuts = cut_scores(graph.adjacency, {result.labels, result.clusters});
-  Json summary = graph_json(job, graph);
+  Json summary = graph_facts(job, graph);
   summary.update({{"method", job.method}, {"options", options_json(job)}});
   summary.update(settings_json(job, result));
+  if (!outcome.sweep.rows.empty()) summary.update({{"inflation", job.inflation}, {"sweep", sweep_json(outcome.sweep)}});
+  if (!result.outliers.empty()) summary["outliers"] = std::ranges::count(result.outliers, 1);
   summary.update({{"clusters", result.clusters},
-                  {"largest_cluster", sizes.front()},
+                  {"largest_cluster", sizes.empty() ? 0 : sizes.front()},
                   {"singletons", std::ranges::count(sizes, 1)},
                   {"modularity", cuts.modularity},
                   {"mean_ncut", cuts.mean_ncut},
@@ -96,7 +96,7 @@ std::string summary_text(const Job& job, const GraphData& graph, const JobOutcom
 }
 
 std::string info_text(const Job& job, const GraphData& graph, bool as_json) {
-  Json facts = graph_json(job, graph);
+  Json facts = graph_facts(job, graph);
   facts["memory_estimate_bytes"] = memory_bound(graph.adjacency, job);
   return as_json ? json_text(facts) : plain_text(facts);
 }
