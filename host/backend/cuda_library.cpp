@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 #include <fmt/core.h>
+#include <link.h>
 
 #include <algorithm>
 #include <filesystem>
@@ -12,15 +13,31 @@
 namespace entrain {
 namespace {
 
+// The file that this code was linked into: a program, libentrain.so or the Python module.
+std::filesystem::path own_file() {
+  Dl_info info;
+  link_map* object = nullptr;
+  dladdr1(reinterpret_cast<void*>(&own_file), &info, reinterpret_cast<void**>(&object), RTLD_DL_LINKMAP);
+  const bool is_program = object == nullptr || *object->l_name == '\0';
+  std::error_code error;
+  return std::filesystem::canonical(is_program ? "/proc/self/exe" : object->l_name, error);
+}
+
+// Found at the start, since a library's name may be relative to a working folder that later changes.
+const std::filesystem::path kOwnFolder = own_file().parent_path();
+
+// It is in lib: beside our bin or lib, or within the Python package.
+std::filesystem::path find_cuda_library(const char* file) {
+  for (const auto& path : {kOwnFolder.parent_path() / "lib" / file, kOwnFolder / "lib" / file}) {
+    if (std::error_code error; path.is_absolute() && std::filesystem::exists(path, error)) return path;
+  }
+  throw DeviceError("this build has no CUDA engines; build again with nvcc on the PATH");
+}
+
 // A library is never unloaded: CUDA does not expect that, and exceptions from it may be in flight.
 template <class Function>
 Function* load(const char* file, const char* symbol) {
-  std::error_code error;
-  const auto program = std::filesystem::read_symlink("/proc/self/exe", error);
-  const auto path = program.parent_path().parent_path() / "lib" / file;
-  if (!std::filesystem::exists(path, error)) {
-    throw DeviceError("this build has no CUDA engines; build again with nvcc on the PATH");
-  }
+  const std::filesystem::path path = find_cuda_library(file);
   void* handle = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
   void* entry = handle == nullptr ? nullptr : dlsym(handle, symbol);
   if (entry == nullptr) throw DeviceError(fmt::format("the CUDA libraries can't be loaded: {}", dlerror()));
