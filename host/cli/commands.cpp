@@ -11,6 +11,7 @@
 #include "job/option_table.h"
 #include "job/score.h"
 #include "job/summary.h"
+#include "manual/manual_commands.h"
 
 namespace entrain {
 namespace {
@@ -103,6 +104,7 @@ void run_entrain_command(std::span<const std::string> arguments) {
   add_devices_command(app);
   app.add_subcommand("mcl", "Take mcl's own command line; see entrain mcl -h");
   app.add_subcommand("options", "Print every option as Markdown")->callback([] { print(option_reference()); });
+  add_manual_commands(app);
 
   try {
     app.parse(std::vector<std::string>(arguments.rbegin(), arguments.rend()));
