@@ -25,7 +25,7 @@ StrongFlows strong_flows(const Csr& flow, std::span<const NodeId> order) {
       if (row == column) own = value;
       max = std::max(max, value);
     });
-    const double least = own == max ? own / 1.01 : 0.999 * own + 0.001 * max;
+    const double least = least_strong_flow(own, max);
     strong.is_attractor[order[column]] = own >= least;
     flow.for_each(column, [&](NodeId row, double value) {
       if (value < least || row == column) return;

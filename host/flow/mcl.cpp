@@ -14,7 +14,6 @@
 namespace entrain {
 namespace {
 
-constexpr int kIterationLimit = 10000;
 constexpr float kConvergedChaos = 1e-4F;
 // As in mcl, so that rounding doesn't drop a flow that equals the cutoff.
 constexpr double kCutoffAllowance = 0.99999;
@@ -42,12 +41,9 @@ Clustering flow_to_attractors(const Csr& graph, std::span<const NodeId> order, d
   const auto flow = backend.flow_engine(std::move(walk), pruning, context);
 
   Clustering clustering;
-  while (!clustering.converged && clustering.iterations < options.max_iterations.value_or(kIterationLimit)) {
+  while (!clustering.converged && clustering.iterations < options.max_iterations.value_or(kMclIterationLimit)) {
     const FlowStep step = flow->expand_and_inflate(static_cast<float>(inflation));
-    context.progress("flowing", ++clustering.iterations,
-                     fmt::format("chaos {:.4f}, {}", step.chaos, counted(step.entries, "entry", "entries")));
-    add_point(clustering.trace, {{"chaos", step.chaos}, {"entries", step.entries}});
-    clustering.converged = step.chaos < kConvergedChaos;
+    record_step(step, clustering, context);
   }
   clustering.clusters = attractor_clusters(flow->matrix(), order);
   return clustering;
@@ -68,6 +64,13 @@ InflationRun prepared_mcl(const Csr& graph, const Options& options, Backend& bac
   return [&, order = locality_order(graph, context)](double inflation) {
     return flow_to_attractors(graph, order, inflation, options, backend, context);
   };
+}
+
+void record_step(const FlowStep& step, Clustering& clustering, const Context& context) {
+  context.progress("flowing", ++clustering.iterations,
+                   fmt::format("chaos {:.4f}, {}", step.chaos, counted(step.entries, "entry", "entries")));
+  add_point(clustering.trace, {{"chaos", step.chaos}, {"entries", step.entries}});
+  clustering.converged = step.chaos < kConvergedChaos;
 }
 
 Clustering mcl(const Csr& graph, const Options& options, Backend& backend, const Context& context) {

@@ -6,7 +6,12 @@
 namespace entrain {
 
 // The pruning that --scheme and the options that override it ask for.
+inline constexpr int kMclIterationLimit = 10000;
+
 Pruning pruning_for(const Options& options);
+
+// Counts, reports and traces a step, and notes whether it has converged.
+void record_step(const FlowStep& step, Clustering& clustering, const Context& context);
 
 InflationRun prepared_mcl(const Csr& graph, const Options& options, Backend& backend, const Context& context);
 

@@ -14,8 +14,6 @@ namespace entrain {
 namespace {
 
 constexpr std::size_t kGrain = 1024;
-// Beside a node's heaviest edge, one this much lighter changes no sum of floats.
-constexpr double kNegligibleShare = 1e-18;
 
 // In double precision, since weights near the limits of a float would overflow or vanish on the way.
 double loop_weight(std::span<const float> weights) {

@@ -7,6 +7,9 @@
 
 namespace entrain {
 
+// Beside a node's heaviest edge, one this much lighter changes no sum of floats.
+inline constexpr double kNegligibleShare = 1e-18;
+
 // One step of a random walk. Each node gets a loop as heavy as its heaviest edge, and each column is scaled to sum
 // to 1. Node order[i] of the graph becomes column i. Columns hold no zeros and are not sorted.
 Csr transition_matrix(const Csr& graph, std::span<const NodeId> order, const Context& context);

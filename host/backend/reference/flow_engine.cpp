@@ -37,13 +37,6 @@ Column largest(const Column& column, std::size_t count) {
   return at_least(column, values[count - 1]);
 }
 
-double chaos_of(const Column& column) {
-  const double mass = mass_of(column);
-  double squares = 0;
-  for (const Entry& entry : column) squares += (entry.value / mass) * (entry.value / mass);
-  return (max_of(column) / mass - squares) * static_cast<double>(column.size());
-}
-
 class ReferenceFlow final : public FlowEngine {
  public:
   ReferenceFlow(Csr flow, const Pruning& pruning, const Context& context)
@@ -95,6 +88,13 @@ Column pruned(const Column& column, const Pruning& pruning) {
   if (pruning.select == 0 || above_cutoff.size() <= pruning.select) return above_cutoff;
   const Column selected = largest(above_cutoff, pruning.select);
   return needs_recovery(selected) ? largest(above_cutoff, pruning.recover) : selected;
+}
+
+double chaos_of(const Column& column) {
+  const double mass = mass_of(column);
+  double squares = 0;
+  for (const Entry& entry : column) squares += (entry.value / mass) * (entry.value / mass);
+  return (max_of(column) / mass - squares) * static_cast<double>(column.size());
 }
 
 Column inflated(Column column, double inflation) {

@@ -19,6 +19,8 @@ Column product_column(const Csr& left, const Csr& right, NodeId column);
 
 Column pruned(const Column& column, const Pruning& pruning);
 
+double chaos_of(const Column& column);
+
 Column inflated(Column column, double inflation);
 
 std::unique_ptr<FlowEngine> make_flow_engine(Csr flow, const Pruning& pruning, const Context& context);
