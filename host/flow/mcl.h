@@ -5,9 +5,9 @@
 
 namespace entrain {
 
-// The pruning that --scheme and the options that override it ask for.
 inline constexpr int kMclIterationLimit = 10000;
 
+// The pruning that --scheme and the options that override it ask for.
 Pruning pruning_for(const Options& options);
 
 // Counts, reports and traces a step, and notes whether it has converged.
