@@ -1,8 +1,16 @@
 """The command behind bench/run."""
 
 import argparse
+from collections.abc import Sequence
 
-from bench import against_mcl, default_method, gpu, inflation, papers
+from bench import against_mcl, default_method, gpu, inflation, ocr_paper, papers, rsgc_paper
+
+
+def every_paper(names: Sequence[str], threads: int) -> None:
+    """Every table of docs/papers.md: the next three."""
+    for claims in (papers.flow_claims, rsgc_paper.claims, ocr_paper.claims):
+        claims(names, threads)
+
 
 BENCHMARKS = {
     "speed": against_mcl.speed,
@@ -12,10 +20,14 @@ BENCHMARKS = {
     "leiden": default_method.against_leiden,
     "inflation": inflation.quality,
     "sweep": inflation.sharing,
-    "papers": papers.flow_claims,
+    "papers": every_paper,
+    "papers-flow": papers.flow_claims,
+    "papers-rsgc": rsgc_paper.claims,
+    "papers-ocr": ocr_paper.claims,
     "gpu": gpu.work,
     "gpu-agreement": gpu.same_clusters,
-    "gpu-default": gpu.default_method,
+    "gpu-default": gpu.scalable_methods,
+    "gpu-million": gpu.many_components,
 }
 
 

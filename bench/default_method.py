@@ -132,16 +132,17 @@ def quality(names: Sequence[str], threads: int) -> None:
 
 
 def against_leiden(names: Sequence[str], threads: int) -> None:
-    """Entrain's whole process beside Leiden and PLM on an already loaded graph."""
+    """The scalable methods, as whole processes, beside Leiden and PLM on an already loaded graph."""
     import networkit  # large, and only this benchmark installs it
 
     def rows(name: str) -> Iterator[list[str]]:
         def row(tool: str, seconds: float, clusters: Clusters, memory: str = "") -> list[str]:
             ari = scores(name, clusters, "--truth", truth_of(name))["ari"]
-            return [name, tool, f"{seconds:.1f}", memory, f"{ari:.4f}"]
+            return [name, tool, f"{seconds:.2f}", memory, f"{ari:.4f}"]
 
-        run = measure(entrain_command(graph_file(name), "-t", threads, "--backend", "cpu"))
-        yield row("Entrain, whole process", run.seconds, parse_clusters(run.output), f"{run.megabytes:.0f}")
+        for method in ("mlrmcl", "rsgc", "ocr-hk"):
+            run = measure(entrain_command(graph_file(name), "-m", method, "-t", threads, "--backend", "cpu"))
+            yield row(f"{method}, whole process", run.seconds, parse_clusters(run.output), f"{run.megabytes:.0f}")
 
         graph = load(name)
         weights = None if set(graph.es["weight"]) == {1} else "weight"
@@ -157,5 +158,5 @@ def against_leiden(names: Sequence[str], threads: int) -> None:
         labels = networkit.community.PLM(copy).run().getPartition().getVector()
         yield row("NetworKit PLM", time.perf_counter() - start, named(graph, labels))
 
-    every_row = (row for name in names or ["social-1000000"] for row in rows(name))
+    every_row = (row for name in names or ["social-100000", "social-1000000"] for row in rows(name))
     print_table(["graph", "tool", "seconds", "MB", "ARI"], every_row)

@@ -2,6 +2,7 @@
 
 import functools
 import json
+import random
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,6 +15,11 @@ from bench.measure import ENTRAIN, agreement, entrain_command, mcl_arguments, me
 EMULATOR = ROOT / "build" / "release" / "emulator"
 EXPANSIONS = ("auto", "fused", "cusparse")
 COUNTED_GRAPHS = ["CA-GrQc.txt.gz", "CA-HepTh.txt.gz", "families-3000"]
+SCALABLE_GRAPHS = {
+    "mlrmcl": ["football.gml", "social-3000", "social-30000"],
+    "rsgc": ["social-3000", "as20000102.txt"],
+    "ocr-hk": ["social-3000", "as20000102.txt"],
+}
 
 # What an A100 can do in a second, by its data sheet.
 A100_RATES = {"warp_instructions": 609e9, "shared_wavefronts": 152e9, "global_sectors": 49e9}
@@ -47,12 +53,16 @@ def count_work(command: Sequence[object]) -> dict[str, Any]:
         return {**json.loads(summary.read_text()), **json.loads(report.read_text()), "output": run.output}
 
 
+def lanes_busy(work: dict[str, Any]) -> float:
+    return float(work["thread_instructions"] / work["warp_instructions"])
+
+
 def _counted_row(name: str) -> list[str]:
     work = count_work(on_gpu(name, 2))
     bound = max(work[key] / rate for key, rate in A100_RATES.items())
     projection = bound + (work["launches"] + work["host_waits"] + work["allocations"]) * SECONDS_PER_CALL
     per_step = [f"{work[key] / work['iterations']:.1f}" for key in ("launches", "host_waits")]
-    lanes = f"{work['thread_instructions'] / work['warp_instructions']:.0f}"
+    lanes = f"{lanes_busy(work):.0f}"
     return [name, *(f"{work[key]:.2e}" for key in A100_RATES), lanes, *per_step, f"{projection * 1000:.1f}"]
 
 
@@ -95,14 +105,34 @@ def same_clusters(names: Sequence[str], threads: int) -> None:
     print_table(["graph", "-I", *EXPANSIONS], rows)
 
 
-def default_method(names: Sequence[str], threads: int) -> None:
-    """The default method on the emulator: counted work for each edge, and agreement with the CPU engine."""
+def many_components(names: Sequence[str], threads: int) -> None:
+    """MCL on a million nodes in trees of 2 to 5 beside mcl, on a GPU or else on the emulator."""
+    rng = random.Random(1)
+    with tempfile.NamedTemporaryFile("w", suffix=".abc") as file:
+        nodes = 0
+        while nodes < 1_000_000:
+            size = rng.randint(2, 5)
+            file.writelines(
+                f"{nodes + at}\t{nodes + rng.randrange(at)}\t{rng.uniform(0.2, 1):.3f}\n" for at in range(1, size)
+            )
+            nodes += size
+        file.flush()
+        theirs = parse_clusters(measure(["mcl", *mcl_arguments(Path(file.name), 2, threads)]).output)
+        command = entrain_command(Path(file.name), "-m", "mcl", "--backend", "cuda")
+        ours = parse_clusters(measure(command, env={} if has_real_gpu() else emulated(races=0)).output)
+    row = [nodes, len(ours), len(theirs), f"{agreement(ours, theirs):.6f}"]
+    print_table(["nodes", "clusters", "mcl's", "ARI"], [row])
 
-    def row(name: str) -> list[object]:
-        work = count_work(entrain_command(graph_file(name), "--backend", "cuda"))
-        on_cpu = measure(entrain_command(graph_file(name), "--backend", "cpu", "-t", threads))
+
+def scalable_methods(names: Sequence[str], threads: int) -> None:
+    """The other methods on the emulator: counted work for each edge, and agreement with the CPU engine."""
+
+    def row(method: str, name: str) -> list[object]:
+        work = count_work(entrain_command(graph_file(name), "-m", method, "--backend", "cuda"))
+        on_cpu = measure(entrain_command(graph_file(name), "-m", method, "--backend", "cpu", "-t", threads))
         ari = agreement(parse_clusters(work["output"]), parse_clusters(on_cpu.output))
-        return [name, work["iterations"], f"{work['warp_instructions'] / work['edges']:.0f}", f"{ari:.4f}"]
+        per_edge = f"{work['warp_instructions'] / work['edges']:.0f}"
+        return [method, name, work["iterations"], per_edge, f"{lanes_busy(work):.1f}", f"{ari:.4f}"]
 
-    header = ["graph", "steps", "warp instructions an edge", "ARI against cpu"]
-    print_table(header, map(row, names or ["football.gml", "social-3000", "social-30000"]))
+    header = ["method", "graph", "iterations", "warp instructions an edge", "lanes busy", "ARI against cpu"]
+    print_table(header, (row(method, name) for method, own in SCALABLE_GRAPHS.items() for name in names or own))

@@ -5,11 +5,14 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import igraph
+
 from bench.default_method import load, named, ours, scores
 from bench.graphs import DATA, graph_file
 from bench.measure import Clusters, entrain_command, mcl_arguments, measure, parse_clusters, print_table
 
 GRAPHS = ["cora_full.edges.gz", "cit-hep-th.net.gz", "soc-Epinions1.txt.gz", "com-dblp.ungraph.txt.gz"]
+ENRICHMENT_HEADER = ["method", "clusters", "enriched", "-log10 p: best", "10th", "50th", "100th"]
 METHODS = {
     "R-MCL, paper": ["-m", "rmcl", "--preset", "paper"],
     "MLR-MCL, paper": ["--preset", "paper"],
@@ -17,13 +20,12 @@ METHODS = {
 }
 
 
-def metis(name: str, parts: int) -> tuple[Clusters, float]:
-    graph = load(name)
+def metis_labels(graph: igraph.Graph, parts: int) -> tuple[list[int], float]:
     with tempfile.TemporaryDirectory() as folder:
         lists = (" ".join(str(other + 1) for other in others) + "\n" for others in graph.get_adjlist())
         Path(folder, "g").write_text(f"{graph.vcount()} {graph.ecount()}\n" + "".join(lists))
         run = measure(["gpmetis", Path(folder, "g"), parts])
-        return named(graph, list(map(int, Path(folder, f"g.part.{parts}").read_text().split()))), run.seconds
+        return list(map(int, Path(folder, f"g.part.{parts}").read_text().split())), run.seconds
 
 
 def _cut_rows(name: str, threads: int, speedups: dict[str, list[float]]) -> Iterator[list[object]]:
@@ -47,24 +49,25 @@ def _cut_rows(name: str, threads: int, speedups: dict[str, list[float]]) -> Iter
         speedups[method].append(theirs.seconds / run.seconds)
         yield row(method, clusters, run.seconds)
         if method == "MLR-MCL, paper" and len(clusters) > 1:
-            yield row("Metis, as many parts", *metis(name, len(clusters)))
+            graph = load(name)
+            labels, seconds = metis_labels(graph, len(clusters))
+            yield row("Metis, as many parts", named(graph, labels), seconds)
 
 
-def _enrichment_row(method: str, options: Sequence[str]) -> list[object]:
+def enrichment_row(method: str, options: Sequence[str]) -> list[object]:
     name = "dip_yeast_4930.txt.gz"
     found = scores(name, ours(name, *options), "--annotations", DATA / "truth" / "go_slim_process.groups.tsv")
     best: dict[str, float] = {}
     for result in found["enrichment"]["results"]:
         best.setdefault(result["cluster"], -result["log10_p"])
     strongest = list(best.values())
-    at_ranks = (f"{strongest[rank - 1]:.1f}" for rank in (1, 10, 50, 100))
+    at_ranks = (f"{strongest[rank - 1]:.1f}" if rank <= len(strongest) else "" for rank in (1, 10, 50, 100))
     return [method, found["clusters"], found["enrichment"]["enriched_clusters"], *at_ranks]
 
 
 def flow_claims(names: Sequence[str], threads: int) -> None:
     """R-MCL and MLR-MCL beside mcl and Metis: cuts, times and enrichment."""
-    header = ["method", "clusters", "enriched", "-log10 p: best", "10th", "50th", "100th"]
-    print_table(header, (_enrichment_row(*each) for each in ({"MCL": ["-m", "mcl"]} | METHODS).items()))
+    print_table(ENRICHMENT_HEADER, (enrichment_row(*each) for each in ({"MCL": ["-m", "mcl"]} | METHODS).items()))
 
     speedups: dict[str, list[float]] = {method: [] for method in METHODS}
     rows = (row for name in names or GRAPHS for row in _cut_rows(name, threads, speedups))

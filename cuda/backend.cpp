@@ -2,6 +2,7 @@
 #include "backend/cuda_library.h"
 #include "cuda/flow_engine.h"
 #include "cuda/regularised_engine.h"
+#include "cuda/sync_engines.h"
 #include "support/text.h"
 
 namespace entrain::gpu {
@@ -22,6 +23,16 @@ class CudaBackend final : public Backend {
   std::unique_ptr<RegularisedEngine> regularised_engine(const Csr& flow, const Csr& walk,
                                                         const Context& context) override {
     return make_regularised_engine(flow, walk, expansion_, device_, context);
+  }
+
+  std::unique_ptr<PhaseEngine> phase_engine(const PhaseSystem& system, Array<Phases> phases,
+                                            const Context& context) override {
+    return make_phase_engine(system, phases, device_, context);
+  }
+
+  std::unique_ptr<FrequencyEngine> frequency_engine(const Csr& graph, Array<Oscillator> oscillators,
+                                                    const Context& context) override {
+    return make_frequency_engine(graph, oscillators, device_, context);
   }
 
  private:

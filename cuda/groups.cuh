@@ -36,6 +36,8 @@ __device__ inline std::uint32_t warp_reduce(std::uint32_t value, Larger) { retur
 
 __device__ inline unsigned lane() { return threadIdx.x % kWarpSize; }
 
+__device__ inline std::uint64_t thread_in_grid() { return std::uint64_t{blockIdx.x} * blockDim.x + threadIdx.x; }
+
 // For kernels that give each item a warp.
 __device__ inline std::uint64_t warp_in_grid() {
   return std::uint64_t{blockIdx.x} * (blockDim.x / kWarpSize) + threadIdx.x / kWarpSize;
@@ -102,6 +104,12 @@ template <class... Parameters, class... Arguments>
 void launch_a_warp_each(const Device& device, void (*kernel)(Parameters...), std::uint64_t items,
                         Arguments... arguments) {
   launch(device, kernel, blocks_for(items, kBlockThreads / kWarpSize), kBlockThreads, 0, arguments...);
+}
+
+template <class... Parameters, class... Arguments>
+void launch_a_thread_each(const Device& device, void (*kernel)(Parameters...), std::uint64_t items,
+                          Arguments... arguments) {
+  launch(device, kernel, blocks_for(items, kBlockThreads), kBlockThreads, 0, arguments...);
 }
 
 }  // namespace entrain::gpu

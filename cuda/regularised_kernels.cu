@@ -7,8 +7,6 @@
 namespace entrain::gpu {
 namespace {
 
-__device__ std::uint64_t thread_in_grid() { return std::uint64_t{blockIdx.x} * blockDim.x + threadIdx.x; }
-
 template <class Visit>
 __device__ void for_each_entry(MatrixView matrix, std::uint64_t column, const Visit& visit) {
   const ColumnSpan span = matrix.columns[column];
@@ -66,12 +64,6 @@ __global__ void inherit_kernel(const ColumnSpan* columns, const NodeId* parents,
 
 __global__ void redirect_kernel(Entry* entries, std::uint64_t count, const NodeId* heirs) {
   if (thread_in_grid() < count) entries[thread_in_grid()].row = heirs[entries[thread_in_grid()].row];
-}
-
-template <class... Parameters, class... Arguments>
-void launch_a_thread_each(const Device& device, void (*kernel)(Parameters...), std::uint64_t items,
-                          Arguments... arguments) {
-  launch(device, kernel, blocks_for(items, kBlockThreads), kBlockThreads, 0, arguments...);
 }
 
 }  // namespace

@@ -4,6 +4,8 @@
 #include <string>
 
 #include "backend/flow_engine.h"
+#include "backend/frequency_engine.h"
+#include "backend/phase_engine.h"
 #include "backend/regularised_engine.h"
 #include "support/context.h"
 
@@ -23,6 +25,12 @@ class Backend {
   // Starts from the matrix `flow`. Columns sum to 1, and `walk` must last until the engine's next level.
   virtual std::unique_ptr<RegularisedEngine> regularised_engine(const Csr& flow, const Csr& walk,
                                                                 const Context& context) = 0;
+
+  // Both need a graph with at least one node, which must outlive the engine.
+  virtual std::unique_ptr<PhaseEngine> phase_engine(const PhaseSystem& system, Array<Phases> phases,
+                                                    const Context& context) = 0;
+  virtual std::unique_ptr<FrequencyEngine> frequency_engine(const Csr& graph, Array<Oscillator> oscillators,
+                                                            const Context& context) = 0;
 };
 
 }  // namespace entrain

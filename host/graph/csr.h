@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
+#include <utility>
 
 #include "entrain/graph.h"
 #include "support/array.h"
@@ -27,6 +29,12 @@ struct Csr {
   std::span<const NodeId> targets_of(std::size_t node) const { return {targets.data() + offsets[node], degree(node)}; }
   std::span<const float> weights_of(std::size_t node) const { return {weights.data() + offsets[node], degree(node)}; }
 
+  // Where a node's sorted list has `target`.
+  std::uint64_t arc(std::size_t node, NodeId target) const {
+    const std::span<const NodeId> list = targets_of(node);
+    return offsets[node] + (std::lower_bound(list.begin(), list.end(), target) - list.begin());
+  }
+
   // Calls visit(target, weight) for each entry of a node's list.
   template <class Visit>
   void for_each(std::size_t node, const Visit& visit) const {
@@ -45,6 +53,13 @@ struct Csr {
     for (std::size_t node = 1; node < offsets.size(); ++node) offsets[node] += offsets[node - 1];
     targets.resize(entries());
     weights.resize(entries());
+  }
+  void set_sorted(std::size_t node, std::span<std::pair<NodeId, float>> list) {
+    std::sort(list.begin(), list.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
+    for (std::uint64_t at = offsets[node]; const auto& [target, weight] : list) {
+      targets[at] = target;
+      weights[at++] = weight;
+    }
   }
 };
 

@@ -3,6 +3,7 @@
 #include <numeric>
 #include <utility>
 
+#include "graph/components.h"
 #include "graph/sparse_sums.h"
 #include "support/parallel.h"
 
@@ -14,16 +15,17 @@ constexpr std::size_t kGrain = 256;
 
 class Mover {
  public:
-  Mover(const Csr& graph, std::vector<NodeId> labels, double resolution, const Context& context)
+  Mover(const Csr& graph, std::vector<NodeId> labels, const ModularityGoal& goal, const Context& context)
       : graph_(graph),
         context_(context),
+        least_gain_(goal.least_gain),
         labels_(std::move(labels)),
         degrees_(weighted_degrees(graph, context)),
         volumes_(graph.size()),
         sums_(context) {
     for (NodeId node = 0; node < graph.size(); ++node) volumes_[labels_[node]] += degrees_[node];
     const double total = std::accumulate(degrees_.begin(), degrees_.end(), 0.0);
-    penalty_ = total > 0 ? resolution / total : 0;
+    penalty_ = total > 0 ? goal.resolution / total : 0;
   }
 
   // The nodes of a batch all choose before any moves, so threads can't change the outcome. A batch takes every 32nd
@@ -58,7 +60,7 @@ class Mover {
     graph_.for_each(node, [&](NodeId target, float weight) { sums.add(labels_[target], target == node ? 0 : weight); });
     const double share = degrees_[node] * penalty_;
     NodeId best = labels_[node];
-    double best_gain = sums[best] - share * (volumes_[best] - degrees_[node]);
+    double best_gain = sums[best] - share * (volumes_[best] - degrees_[node]) + least_gain_ * degrees_[node];
     sums.drain([&](NodeId group, float weight) {
       if (weight <= best_gain) return;  // spares a cache miss on the volume
       const double gain = weight - share * volumes_[group];
@@ -79,6 +81,7 @@ class Mover {
 
   const Csr& graph_;
   const Context& context_;
+  double least_gain_;
   std::vector<NodeId> labels_;
   std::vector<double> degrees_;
   std::vector<double> volumes_;
@@ -96,13 +99,18 @@ std::vector<double> weighted_degrees(const Csr& graph, const Context& context) {
   return degrees;
 }
 
-Partition move_for_modularity(const Csr& graph, std::vector<NodeId> labels, double resolution, int most_sweeps,
+Partition move_for_modularity(const Csr& graph, std::vector<NodeId> labels, const ModularityGoal& goal, int most_sweeps,
                               const Context& context) {
-  Mover mover(graph, std::move(labels), resolution, context);
+  Mover mover(graph, std::move(labels), goal, context);
   for (int sweep = 0; sweep < most_sweeps; ++sweep) {
     if (mover.sweep() <= graph.size() / 1000) break;
   }
   return std::move(mover).groups();
+}
+
+Partition polished(const Csr& graph, std::vector<NodeId> labels, const ModularityGoal& goal, const Context& context) {
+  constexpr int kPolishSweeps = 3;
+  return connected_pieces(graph, move_for_modularity(graph, std::move(labels), goal, kPolishSweeps, context).labels);
 }
 
 }  // namespace entrain

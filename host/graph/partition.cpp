@@ -28,6 +28,17 @@ Partition numbered_largest_first(std::vector<NodeId> labels) {
   return partition;
 }
 
+Partition with_nodes_apart(const Partition& groups, std::span<const std::uint8_t> marks) {
+  std::vector<NodeId> first_unmarked(groups.count, kNoNode);
+  std::vector<NodeId> labels = all_nodes(groups.labels.size());
+  for (NodeId node = 0; node < labels.size(); ++node) {
+    if (marks[node] != 0) continue;
+    NodeId& first = first_unmarked[groups.labels[node]];
+    labels[node] = first = std::min(first, node);
+  }
+  return numbered_largest_first(std::move(labels));
+}
+
 std::vector<NodeId> group_sizes(std::span<const NodeId> labels, NodeId count) {
   std::vector<NodeId> sizes(count);
   for (const NodeId label : labels) ++sizes[label];

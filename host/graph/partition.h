@@ -18,6 +18,9 @@ struct Partition {
 Partition numbered_by_first_node(std::vector<NodeId> labels);
 Partition numbered_largest_first(std::vector<NodeId> labels);
 
+// Each marked node becomes a group of its own. Numbered largest first.
+Partition with_nodes_apart(const Partition& groups, std::span<const std::uint8_t> marks);
+
 std::vector<NodeId> group_sizes(std::span<const NodeId> labels, NodeId count);
 
 // The nodes of each group, in ascending order.

@@ -8,6 +8,7 @@
 #include "flow/mcl.h"
 #include "flow/mlr_mcl.h"
 #include "flow/size_bounds.h"
+#include "sync/sync.h"
 
 namespace entrain {
 namespace {
@@ -32,6 +33,8 @@ Clustering guarded_run(const GraphData& graph, const Options& options, const Run
 Clustering run_method(const GraphData& graph, const Options& options, Backend& backend, const Context& context) {
   return guarded_run(graph, options, [&] {
     if (options.method == "mcl") return mcl(graph.adjacency, options, backend, context);
+    if (options.method == "rsgc") return rsgc(graph, options, backend, context);
+    if (options.method.starts_with("ocr")) return ocr(graph, options, backend, context);
     return mlr_mcl(graph, options, backend, context);
   });
 }

@@ -4,6 +4,7 @@
 
 #include "backend/cpu/flow_engine.h"
 #include "backend/cpu/regularised_engine.h"
+#include "backend/cpu/sync_engines.h"
 #include "support/text.h"
 
 namespace entrain::cpu {
@@ -11,7 +12,8 @@ namespace {
 
 class CpuBackend final : public Backend {
  public:
-  explicit CpuBackend(const FlowKernels& flow_kernels) : flow_kernels_(flow_kernels) {}
+  CpuBackend(const FlowKernels& flow_kernels, const SyncKernels& sync_kernels)
+      : flow_kernels_(flow_kernels), sync_kernels_(sync_kernels) {}
 
   std::string name() const override { return "cpu"; }
   std::string device() const override { return std::string(flow_kernels_.vector_unit); }
@@ -25,8 +27,19 @@ class CpuBackend final : public Backend {
     return make_regularised_engine(flow, walk, context);
   }
 
+  std::unique_ptr<PhaseEngine> phase_engine(const PhaseSystem& system, Array<Phases> phases,
+                                            const Context& context) override {
+    return make_phase_engine(system, std::move(phases), sync_kernels_, context);
+  }
+
+  std::unique_ptr<FrequencyEngine> frequency_engine(const Csr& graph, Array<Oscillator> oscillators,
+                                                    const Context& context) override {
+    return make_frequency_engine(graph, std::move(oscillators), sync_kernels_, context);
+  }
+
  private:
   FlowKernels flow_kernels_;
+  SyncKernels sync_kernels_;
 };
 
 }  // namespace
@@ -38,8 +51,10 @@ std::vector<std::string_view> vector_units() {
 }
 
 std::unique_ptr<Backend> make_backend(std::string_view vector_unit) {
-  for (const FlowKernels& kernels : supported_flow_kernels()) {
-    if (vector_unit.empty() || kernels.vector_unit == vector_unit) return std::make_unique<CpuBackend>(kernels);
+  const std::vector<FlowKernels> flow_kernels = supported_flow_kernels();
+  for (std::size_t unit = 0; unit < flow_kernels.size(); ++unit) {
+    if (!vector_unit.empty() && flow_kernels[unit].vector_unit != vector_unit) continue;
+    return std::make_unique<CpuBackend>(flow_kernels[unit], supported_sync_kernels()[unit]);
   }
   throw ResourceError("this processor has no vector unit named " + in_quotes(vector_unit));
 }

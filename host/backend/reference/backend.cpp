@@ -4,6 +4,7 @@
 
 #include "backend/reference/flow_engine.h"
 #include "backend/reference/regularised_engine.h"
+#include "backend/reference/sync_engines.h"
 
 namespace entrain::reference {
 namespace {
@@ -20,6 +21,16 @@ class ReferenceBackend final : public Backend {
   std::unique_ptr<RegularisedEngine> regularised_engine(const Csr& flow, const Csr& walk,
                                                         const Context& context) override {
     return make_regularised_engine(flow, walk, context);
+  }
+
+  std::unique_ptr<PhaseEngine> phase_engine(const PhaseSystem& system, Array<Phases> phases,
+                                            const Context& /*context*/) override {
+    return make_phase_engine(system, std::move(phases));
+  }
+
+  std::unique_ptr<FrequencyEngine> frequency_engine(const Csr& graph, Array<Oscillator> oscillators,
+                                                    const Context& context) override {
+    return make_frequency_engine(graph, std::move(oscillators), context);
   }
 };
 

@@ -1,0 +1,231 @@
+// Robust synchronisation-based graph clustering (Shao, He, Yang, Plant and Böhm, 2013).
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "graph/components.h"
+#include "graph/contract.h"
+#include "graph/dissimilarity.h"
+#include "graph/shared_neighbours.h"
+#include "support/text.h"
+#include "sync/best_clusters.h"
+#include "sync/fastmap.h"
+#include "sync/linkage.h"
+#include "sync/network.h"
+#include "sync/sync.h"
+
+namespace entrain {
+namespace {
+
+constexpr std::size_t kPublishedDimensions = 2;
+constexpr double kPublishedOrderChange = 1e-3;
+constexpr int kPhaseStepLimit = 100;
+constexpr int kFixedRangeSteps = 3;
+constexpr int kStepsPerReadOut = 5;
+constexpr double kLockedShare = 0.01;
+constexpr double kLeastLevelGain = 0.005;
+// So that rounding can't put the farthest neighbour out of the reach that it defines.
+constexpr float kReachAllowance = 1.0001F;
+
+// A level's graph, apart from its loops, which count only in the volumes.
+struct PhaseLevel {
+  int number;
+  const Csr& graph;
+  std::span<const double> volumes;
+  std::span<const std::uint32_t> shared;
+};
+
+Array<float> farthest_neighbours(const Csr& graph, const Array<Phases>& phases, const Context& context) {
+  Array<float> reach(graph.size());
+  parallel_for(context, graph.size(), 1024, [&](std::size_t node) {
+    float farthest = 0;
+    for (std::uint64_t arc = graph.offsets[node]; arc < graph.offsets[node + 1]; ++arc) {
+      __builtin_prefetch(&phases[graph.targets[std::min(arc + 24, graph.entries() - 1)]]);
+      farthest = std::max(farthest, squared_distance(phases[node], phases[graph.targets[arc]]));
+    }
+    reach[node] = kReachAllowance * std::sqrt(farthest);
+  });
+  return reach;
+}
+
+// A node with two or more edges, at most one of them into its cluster, and no neighbour in common across that one.
+std::vector<bool> find_outliers(const Csr& graph, std::span<const std::uint32_t> shared,
+                                std::span<const NodeId> labels) {
+  std::vector<bool> outliers(graph.size());
+  for (NodeId node = 0; node < graph.size(); ++node) {
+    std::uint64_t ties = 0;
+    for (std::uint64_t arc = graph.offsets[node]; arc < graph.offsets[node + 1] && ties < 2; ++arc) {
+      if (labels[graph.targets[arc]] == labels[node]) ties += 1 + std::uint64_t{shared[arc]};
+    }
+    outliers[node] = graph.degree(node) >= 2 && ties < 2;
+  }
+  return outliers;
+}
+
+class Synchroniser {
+ public:
+  Synchroniser(const Options& options, Backend& backend, const Context& context, Clustering& record)
+      : options_(options),
+        published_(options.preset == "paper"),
+        goal_(goal_for(options)),
+        backend_(backend),
+        context_(context),
+        record_(record) {}
+
+  Partition clusters_of(const Csr& graph, std::span<const std::uint32_t> shared) {
+    const std::vector<double> volumes = weighted_degrees(graph, context_);
+    Partition clusters = finished(graph, synchronised({0, graph, volumes, shared}));
+    int levels = 1;
+    if (!published_) {
+      Csr coarse = contract(graph, clusters, 1, context_);
+      for (; merge_clusters(levels, coarse, clusters); ++levels) {
+      }
+    }
+    record_.choice = published_ ? "as published" : fmt::format("{} of synchronisation", counted(levels, "level"));
+    if (levels > 1) clusters = finished(graph, std::move(clusters.labels));
+    return clusters;
+  }
+
+ private:
+  // Synchronises the clusters themselves. False, with nothing changed, if that gains too little.
+  bool merge_clusters(int number, Csr& coarse, Partition& clusters) {
+    const std::vector<double> volumes = weighted_degrees(coarse, context_);
+    if (gain_in_sight(coarse, volumes) < kLeastLevelGain / 10) return false;
+    const Csr links = without_loops(coarse, context_);
+    const Partition groups =
+        finished(coarse, synchronised({number, links, volumes, shared_neighbours(links, context_)}));
+    Csr coarser = contract(coarse, groups, 1, context_);
+    if (modularity_of_nodes(coarser) - modularity_of_nodes(coarse) < kLeastLevelGain) return false;
+    for (NodeId& label : clusters.labels) label = groups.labels[label];
+    clusters.count = groups.count;
+    coarse = std::move(coarser);
+    return true;
+  }
+
+  // If every pair of clusters that would pay were merged. Well-separated ones have many links, and none that pays.
+  double gain_in_sight(const Csr& coarse, std::span<const double> volumes) const {
+    const double total = std::accumulate(volumes.begin(), volumes.end(), 0.0);
+    double gain = 0;
+    for (NodeId node = 0; node < coarse.size(); ++node) {
+      coarse.for_each(node, [&](NodeId target, float weight) {
+        const double excess = weight - goal_.resolution * volumes[node] * volumes[target] / total;
+        if (target != node && excess > goal_.least_gain * std::min(volumes[node], volumes[target])) gain += excess;
+      });
+    }
+    return gain / total;
+  }
+
+  // With each node of a contracted graph as a cluster.
+  double modularity_of_nodes(const Csr& coarse) const {
+    const std::vector<double> volumes = weighted_degrees(coarse, context_);
+    const double total = std::accumulate(volumes.begin(), volumes.end(), 0.0);
+    double modularity = 0;
+    for (NodeId node = 0; node < coarse.size(); ++node) {
+      coarse.for_each(node, [&](NodeId target, float weight) { modularity += target == node ? weight / total : 0; });
+      modularity -= goal_.resolution * std::pow(volumes[node] / total, 2);
+    }
+    return modularity;
+  }
+
+  Partition finished(const Csr& graph, std::vector<NodeId> labels) const {
+    if (!wants_polish(options_)) return numbered_by_first_node(std::move(labels));
+    context_.progress("polishing");
+    return polished(graph, std::move(labels), goal_, context_);
+  }
+
+  Array<float> coupling_of(const PhaseLevel& level, const Array<float>& jaccard) const {
+    const Csr& graph = level.graph;
+    const double chance = goal_.resolution / std::accumulate(level.volumes.begin(), level.volumes.end(), 0.0);
+    Array<float> coupling(graph.entries());
+    parallel_for(context_, graph.size(), 1024, [&](std::size_t node) {
+      const auto strength = [&](std::uint64_t arc) -> double {
+        if (published_) return graph.weights[arc];
+        const double by_chance =
+            level.number == 0 ? 0 : chance * level.volumes[node] * level.volumes[graph.targets[arc]];
+        return std::max(0.0, graph.weights[arc] - by_chance) * (1.0 - jaccard[arc]);
+      };
+      double total = 0;
+      for (std::uint64_t arc = graph.offsets[node]; arc < graph.offsets[node + 1]; ++arc) total += strength(arc);
+      for (std::uint64_t arc = graph.offsets[node]; arc < graph.offsets[node + 1]; ++arc) {
+        coupling[arc] = total > 0 ? static_cast<float>(strength(arc) / total) : 0;
+      }
+    });
+    return coupling;
+  }
+
+  std::vector<NodeId> synchronised(const PhaseLevel& level) {
+    const Csr& graph = level.graph;
+    const Partition components = connected_components(graph);
+    Array<float> coupling = jaccard_distances(graph, level.shared, context_);
+    Array<Phases> start = fastmap(graph, coupling, components, published_ ? kPublishedDimensions : kDimensions,
+                                  std::uint64_t(options_.seed) << 8 | level.number, context_);
+    coupling = coupling_of(level, coupling);
+    const Array<float> reach = farthest_neighbours(graph, start, context_);
+    const auto engine = backend_.phase_engine({graph, coupling, reach}, std::move(start), context_);
+
+    Linkage linkage(graph, level.volumes, goal_, context_);
+    BestClusters best(graph, level.volumes, components, goal_.resolution, context_);
+    const int limit = options_.max_iterations.value_or(kPhaseStepLimit);
+    std::vector<double> orders;
+    bool has_settled = false;
+    for (int step = 1; step <= limit && !has_settled; ++step) {
+      orders.push_back(take_step(*engine, level.number, step));
+      has_settled = is_settled(orders);
+      if (!has_settled && step < limit && (published_ || step % kStepsPerReadOut != 0)) continue;
+      const std::span<const Phases> phases = engine->phases();
+      best.offer(linkage.clusters([&](NodeId a, NodeId b) { return std::sqrt(squared_distance(phases[a], phases[b])); },
+                                  [&](NodeId node) { __builtin_prefetch(&phases[node]); }));
+    }
+    record_.converged = record_.converged && has_settled;
+    return best.labels();
+  }
+
+  double take_step(PhaseEngine& engine, int level, int number) {
+    const PhaseStep step = engine.step({!published_ && number > kFixedRangeSteps, !published_});
+    add_point(record_.trace, {{"level", level}, {"r_g", step.order}});
+    if (level == 0) record_.trace.samples.emplace_back(step.watched.begin(), step.watched.end());
+    context_.progress("synchronising", ++record_.iterations, fmt::format("level {}, r_g {:.4f}", level, step.order));
+    return step.order;
+  }
+
+  bool is_settled(const std::vector<double>& orders) const {
+    if (published_)
+      return orders.size() > 1 && std::abs(orders.back() - orders[orders.size() - 2]) < kPublishedOrderChange;
+    if (orders.size() % kStepsPerReadOut != 0) return false;
+    const double earlier = orders[orders.size() - std::min<std::size_t>(orders.size(), kStepsPerReadOut + 1)];
+    return std::min(orders.back(), earlier - orders.back()) <= kLockedShare * orders.front();
+  }
+
+  const Options& options_;
+  bool published_;
+  ModularityGoal goal_;
+  Backend& backend_;
+  const Context& context_;
+  Clustering& record_;
+};
+
+}  // namespace
+
+Clustering rsgc(const GraphData& graph, const Options& options, Backend& backend, const Context& context) {
+  const Network network(graph, context);
+  Clustering clustering;
+  clustering.converged = true;
+  clustering.trace.sampled = "phases";
+  clustering.outliers.resize(network.original_count);
+  std::vector<NodeId> labels;
+  if (network.graph.size() > 0) {
+    context.progress("weighting");
+    const Array<std::uint32_t> shared = shared_neighbours(network.graph, context);
+    labels = Synchroniser(options, backend, context, clustering).clusters_of(network.graph, shared).labels;
+    const std::vector<bool> outliers = find_outliers(network.graph, shared, labels);
+    for (NodeId node = 0; node < labels.size(); ++node)
+      clustering.outliers[network.originals[node]] = outliers[node] ? 1 : 0;
+  }
+  clustering.clusters = network.original_clusters(labels);
+  if (options.outliers == "apart") clustering.clusters = with_nodes_apart(clustering.clusters, clustering.outliers);
+  return clustering;
+}
+
+}  // namespace entrain
