@@ -18,6 +18,7 @@ target_link_libraries(entrain PRIVATE OpenMP::OpenMP_CXX fmt::fmt nlohmann_json:
 set_source_files_properties(job/api.cpp PROPERTIES COMPILE_DEFINITIONS ENTRAIN_VERSION="${PROJECT_VERSION}")
 
 include(io/libraries.cmake)
+include(report/page.cmake)
 
 # For the project's own programs, which reach behind the public API.
 add_library(entrain_internals INTERFACE)

@@ -53,13 +53,15 @@ class PendingOutputs {
   }
 
   // A name without the mark is one file, which describes the preferred run.
-  void add_descriptions(const JobOutcome& outcome, double inflation, bool is_preferred) {
-    Job run = job_;
-    run.inflation = inflation;
-    const auto is_due = [&](const std::string& path) {
-      return names_inflation(path) || (is_preferred && !path.empty());
+  void add_descriptions(const JobOutcome& outcome, bool is_preferred) {
+    const auto add = [&](const std::string& path, const auto& text_of) {
+      if (path.empty() || !(is_preferred || names_inflation(path))) return;
+      context_.throw_if_cancelled();
+      const std::string text = text_of(job_, graph_, outcome);
+      (files_.emplace_back(path_at_inflation(path, outcome.inflation.value_or(job_.inflation))) << text).flush();
     };
-    if (is_due(job_.summary)) add_text(job_.summary, inflation, summary_text(run, graph_, outcome));
+    add(job_.summary, summary_text);
+    add(job_.report, report_text);
   }
 
   void commit() {
@@ -67,11 +69,6 @@ class PendingOutputs {
   }
 
  private:
-  void add_text(const std::string& path, double inflation, const std::string& text) {
-    context_.throw_if_cancelled();
-    (files_.emplace_back(path_at_inflation(path, inflation)) << text).flush();
-  }
-
   const Job& job_;
   const GraphData& graph_;
   const Context& context_;
@@ -108,7 +105,8 @@ JobOutcome run_checked_job(const Job& job, const Graph& graph, const Observer& o
                      .sweep = std::move(runs.sweep)};
   for (const std::size_t at : kept) {
     outcome.result = std::move(runs.results[at]);
-    outputs.add_descriptions(outcome, inflations[at], at == preferred);
+    if (!job.sweep.empty()) outcome.inflation = inflations[at];
+    outputs.add_descriptions(outcome, at == preferred);
   }
   outputs.commit();
   return outcome;
@@ -123,7 +121,7 @@ std::string path_at_inflation(std::string path, double inflation) {
   return path;
 }
 
-bool writes_clusters(const Job& job) { return !job.output.empty() || !lists_inflations(job); }
+bool writes_clusters(const Job& job) { return !job.output.empty() || (job.print_clusters && !lists_inflations(job)); }
 
 void check_job(const Job& job) {
   check_options(job);
@@ -131,7 +129,7 @@ void check_job(const Job& job) {
     throw InputError(
         "several inflations need an output for each; put {inflation} in its name, as in -o 'clusters-{inflation}.tsv'");
   }
-  if (job.output.empty()) const OutputFile standard_output("");
+  if (job.output.empty() && job.print_clusters) const OutputFile standard_output("");
   std::vector<std::string> taken{job.graph, job.tab};
   for (const std::string& path : possible_outputs(job)) {
     const OutputFile output(path);

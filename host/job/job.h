@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 
 #include "entrain/entrain.h"
@@ -18,6 +19,7 @@ struct Job : Options {
   std::string summary;
   std::string report;
   bool quiet = false;
+  bool print_clusters = true;  // to standard output, when there is no `output`
 
   // For `entrain score`.
   std::string clusters_format = "auto";
@@ -34,13 +36,15 @@ struct JobOutcome {
   int threads = 0;
   double seconds = 0;
   std::uint64_t peak_memory_bytes = 0;
-  Sweep sweep = {};  // no rows, unless the job had one
+  // Only after a sweep: its rows, and the value that gave `result`.
+  Sweep sweep = {};
+  std::optional<double> inflation = {};
 };
 
 // An output's name, with the value in place of each "{inflation}".
 std::string path_at_inflation(std::string path, double inflation);
 
-// False for a list of inflations and no output: their table is then the result.
+// With no output, a list of inflations writes none: their table is then the result.
 bool writes_clusters(const Job& job);
 
 // Throws InputError for a bad option, or an output that can't be written. Leaves nothing on disk.

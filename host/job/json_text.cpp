@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "entrain/entrain.h"
+#include "job/option_table.h"
 #include "support/text.h"
 
 namespace entrain {
@@ -31,6 +31,23 @@ Json versioned_json(const Json& facts) {
   Json json{{"format_version", kFormatVersion}, {"version", version()}};
   json.update(facts);
   return json;
+}
+
+Json options_json(const Job& job) {
+  Json options;
+  for (const OptionSpec& spec : option_table()) {
+    if (spec.group == OptionGroup::scoring) continue;
+    options[std::string(spec.name)] = std::visit(
+        [&]<class Value>(Value Job::*field) {
+          if constexpr (requires(Value value) { value.has_value(); }) {
+            return (job.*field) ? Json(*(job.*field)) : Json();
+          } else {
+            return Json(job.*field);
+          }
+        },
+        spec.field);
+  }
+  return options;
 }
 
 // A path or a name need not be UTF-8, but JSON must.

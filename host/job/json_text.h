@@ -4,12 +4,17 @@
 #include <nlohmann/json.hpp>
 #include <string>
 
+#include "job/job.h"
+
 namespace entrain {
 
 using Json = nlohmann::ordered_json;
 
 // Puts first the versions of the format and of Entrain, as every JSON output does.
 Json versioned_json(const Json& facts);
+
+// Every option but those for scoring; null for one that is not set.
+Json options_json(const Job& job);
 
 std::string json_text(const Json& facts);
 

@@ -57,6 +57,10 @@ std::string OptionSpec::flag() const {
   return flag;
 }
 
+bool OptionSpec::applies_to(std::string_view method) const {
+  return methods.empty() || std::ranges::find(methods, method) != methods.end();
+}
+
 std::string OptionSpec::allowed() const {
   if (!takes_text(*this) && !is_switch()) {
     const std::string_view kind = takes_whole_number(*this) ? "a whole number" : "a number";
@@ -138,8 +142,7 @@ void check_options(const Job& job) {
     if (const auto text = spec.text_in(job)) spec.set(copy, *text, spec.name);
   }
   for (const OptionSpec& spec : option_table()) {
-    const bool applies = spec.methods.empty() || std::ranges::find(spec.methods, job.method) != spec.methods.end();
-    if (applies || spec.text_in(job) == spec.text_in(Job())) continue;
+    if (spec.applies_to(job.method) || spec.text_in(job) == spec.text_in(Job())) continue;
     throw InputError(
         fmt::format("{} is not an option of {}; add --method {}", spec.flag(), job.method, spec.methods.front()));
   }

@@ -36,6 +36,7 @@ struct OptionSpec {
   bool is_switch() const { return std::holds_alternative<bool Job::*>(field); }
   // Whether set() also takes "auto", or several numbers with commas between them.
   bool takes_sweep() const { return field == Field(&Job::inflation); }
+  bool applies_to(std::string_view method) const;
   // "a, b or c", "a number from 1 to 7"; empty for free text.
   std::string allowed() const;
   std::string default_text() const;

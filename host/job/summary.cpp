@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <filesystem>
 
 #include "backend/cpu/backend.h"
 #include "backend/cuda_library.h"
@@ -13,27 +14,11 @@
 #include "job/json_text.h"
 #include "job/option_table.h"
 #include "quality/cuts.h"
+#include "report/report.h"
 #include "support/text.h"
 
 namespace entrain {
 namespace {
-
-Json options_json(const Job& job) {
-  Json options;
-  for (const OptionSpec& spec : option_table()) {
-    if (spec.group == OptionGroup::scoring) continue;
-    options[std::string(spec.name)] = std::visit(
-        [&]<class Value>(Value Job::*field) {
-          if constexpr (requires(Value value) { value.has_value(); }) {
-            return (job.*field) ? Json(*(job.*field)) : Json();
-          } else {
-            return Json(job.*field);
-          }
-        },
-        spec.field);
-  }
-  return options;
-}
 
 Json sweep_json(const Sweep& sweep) {
   Json runs = Json::array();
@@ -68,16 +53,17 @@ Json settings_json(const Job& job, const Result& result) {
   return {{"pruning", {{"cutoff", pruning.cutoff}, {"select", pruning.select}, {"recover", pruning.recover}}}};
 }
 
-}  // namespace
-
-std::string summary_text(const Job& job, const GraphData& graph, const JobOutcome& outcome) {
+Json summary_json(const Job& job, const GraphData& graph, const JobOutcome& outcome) {
   const Result& result = outcome.result;
   const std::vector<NodeId> sizes = group_sizes(result.labels, result.clusters);
   const CutScores cuts = cut_scores(graph.adjacency, {result.labels, result.clusters});
   Json summary = graph_facts(job, graph);
   summary.update({{"method", job.method}, {"options", options_json(job)}});
   summary.update(settings_json(job, result));
-  if (!outcome.sweep.rows.empty()) summary.update({{"inflation", job.inflation}, {"sweep", sweep_json(outcome.sweep)}});
+  if (outcome.inflation) {
+    summary["options"]["inflation"] = *outcome.inflation;
+    summary.update({{"inflation", *outcome.inflation}, {"sweep", sweep_json(outcome.sweep)}});
+  }
   if (!result.outliers.empty()) summary["outliers"] = std::ranges::count(result.outliers, 1);
   summary.update({{"clusters", result.clusters},
                   {"largest_cluster", sizes.empty() ? 0 : sizes.front()},
@@ -92,7 +78,26 @@ std::string summary_text(const Job& job, const GraphData& graph, const JobOutcom
                   {"threads", outcome.threads},
                   {"seconds", outcome.seconds},
                   {"peak_memory_bytes", outcome.peak_memory_bytes}});
-  return json_text(summary);
+  return summary;
+}
+
+}  // namespace
+
+std::string summary_text(const Job& job, const GraphData& graph, const JobOutcome& outcome) {
+  return json_text(summary_json(job, graph, outcome));
+}
+
+std::string report_text(const Job& job, const GraphData& graph, const JobOutcome& outcome) {
+  // A report is passed around, so it names no folder of this machine, and only the options that shaped the run.
+  Job shown = job;
+  for (std::string* path : {&shown.graph, &shown.tab}) *path = std::filesystem::path(*path).filename();
+  shown.checkpoint.clear();
+  Json summary = summary_json(shown, graph, outcome);
+  for (const OptionSpec& spec : option_table()) {
+    if (spec.group == OptionGroup::output || !spec.applies_to(job.method))
+      summary["options"].erase(std::string(spec.name));
+  }
+  return report_page(graph, outcome.result, json_text(summary), Context(job.threads));
 }
 
 std::string info_text(const Job& job, const GraphData& graph, bool as_json) {

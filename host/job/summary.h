@@ -11,6 +11,9 @@ namespace entrain {
 // The JSON of --summary.
 std::string summary_text(const Job& job, const GraphData& graph, const JobOutcome& outcome);
 
+// The HTML of --report.
+std::string report_text(const Job& job, const GraphData& graph, const JobOutcome& outcome);
+
 // What `entrain info` prints.
 std::string info_text(const Job& job, const GraphData& graph, bool as_json);
 
