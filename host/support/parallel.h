@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "support/context.h"
+#include "support/workers.h"
 
 namespace entrain {
 
@@ -34,8 +35,7 @@ void parallel_pieces(const Context& context, std::size_t count, std::size_t grai
     }
   };
   if (pieces > 1 && context.threads() > 1) {
-#pragma omp parallel num_threads(context.threads())
-    work();
+    run_with_helpers(static_cast<int>(std::min<std::size_t>(pieces, context.threads())) - 1, std::cref(work));
   } else {
     work();
   }
