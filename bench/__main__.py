@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Sequence
 
-from bench import against_mcl, default_method, gpu, inflation, ocr_paper, papers, rsgc_paper
+from bench import against_mcl, busy, default_method, gpu, inflation, ocr_paper, papers, report, rsgc_paper
 
 
 def every_paper(names: Sequence[str], threads: int) -> None:
@@ -20,6 +20,8 @@ BENCHMARKS = {
     "leiden": default_method.against_leiden,
     "inflation": inflation.quality,
     "sweep": inflation.sharing,
+    "report": report.size_and_time,
+    "busy": busy.beside_busy_programs,
     "papers": every_paper,
     "papers-flow": papers.flow_claims,
     "papers-rsgc": rsgc_paper.claims,

@@ -2,10 +2,13 @@
 
 import json
 import shutil
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import pytest
 from selenium import webdriver
+from selenium.webdriver.remote.webelement import WebElement
 from selenium.webdriver.support.wait import WebDriverWait
 
 ARGUMENTS = [
@@ -24,47 +27,50 @@ ARGUMENTS = [
 class Browser(webdriver.Chrome):
     """Selenium's driver, with short forms of what the tests do most."""
 
-    def __init__(self):
+    def __init__(self) -> None:
         options = webdriver.ChromeOptions()
-        options.binary_location = shutil.which("chromium")
+        options.binary_location = shutil.which("chromium") or "chromium"
         options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
         for argument in ARGUMENTS:
             options.add_argument(argument)
         super().__init__(options, webdriver.ChromeService(shutil.which("chromedriver")))
 
-    def open(self, place):
+    def open(self, place: str | Path) -> None:
         """Loads a URL or a Path, with empty logs."""
         self.errors()
         self.requests()
         self.get(place.resolve().as_uri() if isinstance(place, Path) else place)
 
-    def one(self, selector):
+    def one(self, selector: str) -> WebElement:
         return self.find_element("css selector", selector)
 
-    def all(self, selector):
+    def all(self, selector: str) -> list[WebElement]:
         return self.find_elements("css selector", selector)
 
-    def texts(self, selector):
+    def texts(self, selector: str) -> list[str]:
         script = "return [...document.querySelectorAll(arguments[0])].map(element => element.textContent)"
-        return self.execute_script(script, selector)
+        return list(self.execute_script(script, selector))
 
-    def wait(self, condition, seconds=30):
+    def wait(self, condition: Callable[[], Any], seconds: float = 30) -> Any:
         """Returns condition() once it is true."""
         return WebDriverWait(self, seconds, poll_frequency=0.05).until(lambda _: condition())
 
-    def errors(self):
-        """The console's errors since the last call."""
-        return [entry["message"] for entry in self.get_log("browser") if entry["level"] == "SEVERE"]
+    def _log(self, kind: str) -> list[dict[str, Any]]:
+        return list(self.get_log(kind))  # type: ignore[no-untyped-call]
 
-    def requests(self):
+    def errors(self) -> list[str]:
+        """The console's errors since the last call."""
+        return [entry["message"] for entry in self._log("browser") if entry["level"] == "SEVERE"]
+
+    def requests(self) -> list[str]:
         """The URLs asked for since the last call, other than data: and the browser's own."""
-        events = (json.loads(entry["message"])["message"] for entry in self.get_log("performance"))
+        events = (json.loads(entry["message"])["message"] for entry in self._log("performance"))
         urls = [event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"]
         return [url for url in urls if not url.startswith(("data:", "chrome"))]
 
 
 @pytest.fixture(scope="session")
-def browser():
+def browser() -> Iterator[Browser]:
     if not (shutil.which("chromium") and shutil.which("chromedriver")):
         pytest.skip("chromium and chromedriver are not installed")
     with Browser() as chromium:

@@ -67,7 +67,7 @@ function drawMethod() {
   byId("method-note").textContent = summary.choice ? `${note} ${sentence(summary.choice)}` : note;
   byId("method-charts").append(...charts.filter((each) => each.lines.length > 0).map(lineChart));
   if (points.length < details.trace.length) omit(`The charts of the run have ${points.length} of its ${whole(details.trace.length)} steps.`);
-  if (samples.length > 0 && samples[0].length < summary.nodes) omit(`The chart of sampled nodes follows ${samples[0].length} of them.`);
+  if (samples.length > 0 && samples[0].length < summary.nodes) omit(`The chart of sampled nodes follows ${samples[0].length} of ${whole(summary.nodes)}.`);
 }
 
 function drawSweep() {
