@@ -6,6 +6,8 @@
 #include <array>
 #include <bit>
 #include <cstring>
+#include <limits>
+#include <numeric>
 #include <utility>
 
 #include "support/parallel.h"
@@ -15,6 +17,9 @@ namespace {
 
 constexpr std::uint64_t kArcsPerBucket = 1 << 15;
 constexpr int kDigitBits = 11;
+
+// In a directed graph, the weight of the entry that only mirrors an arc.
+constexpr float kMirror = -1;
 
 // The key is the source's place in its bucket, then the target.
 struct Arc {
@@ -74,7 +79,7 @@ Buckets deal_arcs(NodeId node_count, std::uint64_t edges, EdgeBatches& batches, 
     for (const Edge& edge : std::exchange(batches[batch], {})) {
       if (edge.source == edge.target) continue;
       deal(edge.source, edge.target, edge.weight);
-      deal(edge.target, edge.source, direction == Direction::undirected ? edge.weight : 0);
+      deal(edge.target, edge.source, direction == Direction::undirected ? edge.weight : kMirror);
     }
   });
   return buckets;
@@ -98,8 +103,31 @@ struct SortSpace {
   }
 };
 
+// The weight of arcs that have the same ends.
+float merged_weight(std::span<const Arc> arcs, Repeats rule, std::uint64_t& repeats) {
+  std::uint64_t count = 0;
+  double weight = 0;
+  for (const Arc& arc : arcs) {
+    const double next = arc.weight;
+    if (next == kMirror) continue;
+    if (count++ == 0 || rule == Repeats::sum || rule == Repeats::mean) {
+      weight += next;
+    } else {
+      weight = rule == Repeats::max ? std::max(weight, next) : std::min(weight, next);
+    }
+  }
+  if (count == 0) return 0;
+  repeats += count - 1;
+  if (rule == Repeats::mean) weight /= static_cast<double>(count);
+  if (weight > std::numeric_limits<float>::max()) {
+    throw InputError("repeated edges add up to more than the limit of 3.4e38; scale the weights down");
+  }
+  return static_cast<float>(weight);
+}
+
 // Sorts and merges a bucket in place, notes its nodes' degrees in the offsets and returns how many arcs are left.
-std::uint64_t merge_bucket(const Buckets& buckets, std::size_t bucket, Csr& csr, SortSpace& space) {
+std::uint64_t merge_bucket(const Buckets& buckets, std::size_t bucket, Repeats rule, Csr& csr, SortSpace& space,
+                           std::uint64_t& repeats) {
   const std::uint64_t start = buckets.starts[bucket];
   const std::uint64_t count = buckets.starts[bucket + 1] - start;
   const auto target_bits = static_cast<int>(std::bit_width(csr.size()));
@@ -110,14 +138,12 @@ std::uint64_t merge_bucket(const Buckets& buckets, std::size_t bucket, Csr& csr,
   space.sort(count, target_bits + buckets.shift);
 
   std::uint64_t end = start;
-  for (std::uint64_t at = 0; at < count; ++at) {
-    const Arc arc = space.arcs[at];
-    if (at > 0 && arc.key == space.arcs[at - 1].key) {
-      if (arc.weight > csr.weights[end - 1]) csr.weights[end - 1] = arc.weight;
-      continue;
-    }
+  for (std::uint64_t at = 0, next = 0; at < count; at = next) {
+    const Arc arc = space.arcs[next++];
+    while (next < count && space.arcs[next].key == arc.key) ++next;
     csr.targets[end] = static_cast<NodeId>(arc.key & ((std::uint64_t{1} << target_bits) - 1));
-    csr.weights[end++] = arc.weight;
+    csr.weights[end++] =
+        next == at + 1 ? std::max(float{arc.weight}, 0.0F) : merged_weight({&space.arcs[at], next - at}, rule, repeats);
     ++csr.offsets[(bucket << buckets.shift) + (arc.key >> target_bits) + 1];
   }
   return end - start;
@@ -125,7 +151,14 @@ std::uint64_t merge_bucket(const Buckets& buckets, std::size_t bucket, Csr& csr,
 
 }  // namespace
 
-BuiltAdjacency build_adjacency(NodeId node_count, EdgeBatches batches, Direction direction, const Context& context) {
+Repeats repeats_named(std::string_view name) {
+  if (name == "min") return Repeats::min;
+  if (name == "sum") return Repeats::sum;
+  return name == "mean" ? Repeats::mean : Repeats::max;
+}
+
+BuiltAdjacency build_adjacency(NodeId node_count, EdgeBatches batches, Direction direction, const Context& context,
+                               Repeats rule) {
   std::uint64_t edges = 0;
   for (const auto& batch : batches) edges += batch.size();
 
@@ -135,9 +168,12 @@ BuiltAdjacency build_adjacency(NodeId node_count, EdgeBatches batches, Direction
   const Buckets buckets = deal_arcs(node_count, edges, batches, direction, csr, context);
 
   std::vector<std::uint64_t> kept(buckets.count());
+  std::vector<std::uint64_t> repeats(buckets.count());
   PerWorker<SortSpace> spaces(context);
   parallel_pieces(context, buckets.count(), 1, [&](std::size_t bucket, std::size_t /*end*/, int worker) {
-    kept[bucket] = merge_bucket(buckets, bucket, csr, spaces.get(worker));
+    std::uint64_t found = 0;
+    kept[bucket] = merge_bucket(buckets, bucket, rule, csr, spaces.get(worker), found);
+    repeats[bucket] = found;
   });
 
   std::uint64_t end = 0;
@@ -154,7 +190,7 @@ BuiltAdjacency build_adjacency(NodeId node_count, EdgeBatches batches, Direction
     csr.weights.shrink_to_fit();
   }
   built.loops = edges - dealt / 2;
-  built.repeats = (dealt - end) / 2;
+  built.repeats = std::reduce(repeats.begin(), repeats.end()) / (direction == Direction::undirected ? 2 : 1);
   return built;
 }
 

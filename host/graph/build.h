@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string_view>
 #include <vector>
 
 #include "graph/csr.h"
@@ -9,7 +10,7 @@
 namespace entrain {
 
 // Edges in the pieces that they were read in, so that nothing is copied to make room.
-using EdgeBatches = std::vector<std::vector<Edge>>;
+using EdgeBatches = std::vector<Array<Edge>>;
 
 inline void append_edge(EdgeBatches& batches, const Edge& edge) {
   constexpr std::size_t kBatchEdges = 1 << 16;
@@ -18,14 +19,18 @@ inline void append_edge(EdgeBatches& batches, const Edge& edge) {
 }
 
 enum class Direction { undirected, directed };
+enum class Repeats { max, min, sum, mean };
+
+Repeats repeats_named(std::string_view name);
 
 struct BuiltAdjacency {
   Csr adjacency;
   std::uint64_t loops = 0;
-  std::uint64_t repeats = 0;  // in a directed graph this also counts each arc that answers another
+  std::uint64_t repeats = 0;
 };
 
-// Drops loops and keeps the heaviest of repeated edges.
-BuiltAdjacency build_adjacency(NodeId node_count, EdgeBatches batches, Direction direction, const Context& context);
+// Drops loops and merges repeated edges, in the order of the batches.
+BuiltAdjacency build_adjacency(NodeId node_count, EdgeBatches batches, Direction direction, const Context& context,
+                               Repeats rule = Repeats::max);
 
 }  // namespace entrain

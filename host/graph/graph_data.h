@@ -15,12 +15,25 @@ namespace entrain {
 // How a file was understood.
 struct Origin {
   std::string format;
-  bool directed = false;
+  std::string compression = "none";
+  std::string encoding = "UTF-8";
+  std::string declared_direction = "not declared";  // what the file says
+  bool directed = false;                            // whether the two directions of an edge were kept apart
   bool weighted = false;
   bool header = false;
+
+  // Each is empty where it doesn't apply.
+  std::string delimiter;
+  std::string source_column;
+  std::string target_column;
+  std::string weight_column;  // or attribute
+  std::string node_names;
+  std::string transform;
+
   std::uint64_t loops = 0;
   std::uint64_t repeats = 0;
   std::uint64_t below_min_weight = 0;
+  std::uint64_t dropped_rows = 0;  // titles, and other rows that hold no edge
 };
 
 struct GraphData {

@@ -1,17 +1,13 @@
 #include "io/byte_stream.h"
 
 #include <fcntl.h>
-#include <isa-l/igzip_lib.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
-#include <string_view>
 #include <system_error>
-#include <utility>
 
 #include "entrain/error.h"
-#include "support/array.h"
 
 namespace entrain {
 namespace {
@@ -26,16 +22,8 @@ class FileStream final : public ByteStream {
   FileStream& operator=(const FileStream&) = delete;
   ~FileStream() override { close(descriptor_); }
 
-  // Call it once, before read(). A pipe can't be rewound, so the bytes are kept.
-  std::string_view peek(std::size_t count) {
-    std::string bytes(count, '\0');
-    bytes.resize(read(bytes.data(), count));
-    return peeked_ = bytes;
-  }
-
   std::size_t read(char* buffer, std::size_t capacity) override {
-    std::size_t filled = peeked_.copy(buffer, capacity);
-    peeked_.erase(0, filled);
+    std::size_t filled = 0;
     while (filled < capacity && !ended_) {
       const ssize_t got = ::read(descriptor_, buffer + filled, capacity - filled);
       if (got < 0 && errno != EINTR) fail();
@@ -51,62 +39,22 @@ class FileStream final : public ByteStream {
   }
 
   int descriptor_;
-  std::string peeked_;
   bool ended_ = false;
-};
-
-class GzipStream final : public ByteStream {
- public:
-  explicit GzipStream(std::unique_ptr<ByteStream> file) : file_(std::move(file)) {
-    isal_inflate_init(&state_);
-    state_.crc_flag = ISAL_GZIP;
-  }
-
-  std::size_t read(char* buffer, std::size_t capacity) override {
-    state_.next_out = reinterpret_cast<std::uint8_t*>(buffer);
-    state_.avail_out = static_cast<std::uint32_t>(capacity);
-    while (state_.avail_out > 0) {
-      const bool has_input = refill();
-      if (state_.block_state == ISAL_BLOCK_FINISH) {
-        if (!has_input) break;
-        start_next_member();
-      }
-      const std::uint32_t room = state_.avail_out;
-      if (isal_inflate(&state_) != ISAL_DECOMP_OK) throw InputError("the gzip data is damaged; copy the file again");
-      if (!has_input && state_.avail_out == room && state_.block_state != ISAL_BLOCK_FINISH) {
-        throw InputError("the gzip data is truncated; copy the file again");
-      }
-    }
-    return capacity - state_.avail_out;
-  }
-
- private:
-  bool refill() {
-    if (state_.avail_in == 0) {
-      state_.next_in = reinterpret_cast<std::uint8_t*>(input_.data());
-      state_.avail_in = static_cast<std::uint32_t>(file_->read(input_.data(), input_.size()));
-    }
-    return state_.avail_in > 0;
-  }
-
-  // Concatenated files and bgzip's output are several members in a row.
-  void start_next_member() {
-    if (*state_.next_in != 0x1f) throw InputError("other bytes follow the gzip data; copy the file again");
-    isal_inflate_reset(&state_);
-    state_.crc_flag = ISAL_GZIP;
-  }
-
-  std::unique_ptr<ByteStream> file_;
-  Array<char> input_ = Array<char>(1 << 18);
-  inflate_state state_{};
 };
 
 }  // namespace
 
-std::unique_ptr<ByteStream> open_bytes(const std::string& path) {
-  auto file = std::make_unique<FileStream>(path);
-  if (file->peek(2) == "\x1f\x8b") return std::make_unique<GzipStream>(std::move(file));
-  return file;
+std::unique_ptr<ByteStream> open_bytes(const std::string& path) { return std::make_unique<FileStream>(path); }
+
+PeekedStream::PeekedStream(std::unique_ptr<ByteStream> stream, std::size_t count)
+    : stream_(std::move(stream)), start_(count, '\0') {
+  start_.resize(stream_->read(start_.data(), count));
+}
+
+std::size_t PeekedStream::read(char* buffer, std::size_t capacity) {
+  const std::size_t filled = start_.copy(buffer, capacity);
+  start_.erase(0, filled);
+  return filled + stream_->read(buffer + filled, capacity - filled);
 }
 
 }  // namespace entrain

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <memory>
 #include <string>
+#include <string_view>
 
 namespace entrain {
 
@@ -14,7 +15,22 @@ class ByteStream {
   virtual std::size_t read(char* buffer, std::size_t capacity) = 0;
 };
 
-// A file, or standard input for "-", decompressed if its content is gzip.
+// A file, or standard input for "-".
 std::unique_ptr<ByteStream> open_bytes(const std::string& path);
+
+// Shows a stream's first bytes and still hands them out, since a pipe can't be rewound.
+class PeekedStream final : public ByteStream {
+ public:
+  PeekedStream(std::unique_ptr<ByteStream> stream, std::size_t count);
+
+  // Valid until read().
+  std::string_view start() const { return start_; }
+
+  std::size_t read(char* buffer, std::size_t capacity) override;
+
+ private:
+  std::unique_ptr<ByteStream> stream_;
+  std::string start_;
+};
 
 }  // namespace entrain

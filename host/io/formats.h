@@ -1,7 +1,8 @@
-// The readers, one for each format. read_graph() chooses among them.
+// The readers, and the tests that tell their formats from a file's opening. read_graph() chooses among them.
 #pragma once
 
 #include <string>
+#include <string_view>
 
 #include "entrain/options.h"
 #include "graph/graph_data.h"
@@ -10,12 +11,30 @@
 
 namespace entrain {
 
-GraphData read_edge_list(TextSource& source, const Options& options, const Context& context);
+// Whatever has an edge on each row, and adjacency matrices. It tells these apart itself, and sets Origin::format.
+GraphData read_table(TextSource& source, const Options& options, const Context& context);
 
 // mcl's native matrix. Nodes are named by their indices.
 GraphData read_mci(TextSource& source, const Options& options, const Context& context);
 
 // Renames a native matrix's nodes from a file of "index name" lines.
-void apply_tab_file(const std::string& path, GraphData& graph, const Context& context);
+void apply_tab_file(const std::string& path, const std::string& encoding, GraphData& graph, const Context& context);
+
+GraphData read_matrix_market(TextSource& source, const Options& options, const Context& context);
+GraphData read_metis(TextSource& source, const Options& options, const Context& context);
+GraphData read_pajek(TextSource& source, const Options& options, const Context& context);
+GraphData read_gml(TextSource& source, const Options& options, const Context& context);
+GraphData read_graphml(TextSource& source, const Options& options, const Context& context);
+GraphData read_sif(TextSource& source, const Options& options, const Context& context);
+
+bool looks_like_gml(std::string_view opening);
+bool looks_like_xml(std::string_view opening);
+
+// These two have no mark of their own, so the file's name may tip the balance.
+bool looks_like_metis(const TextSource& source);
+bool looks_like_sif(const TextSource& source);
+
+// "csv" for "Edges.CSV.gz".
+std::string extension_of(std::string_view path);
 
 }  // namespace entrain

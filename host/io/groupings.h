@@ -20,20 +20,23 @@ struct Grouping {
 
 class GroupingReader {
  public:
-  explicit GroupingReader(const GraphData& graph);
+  explicit GroupingReader(const GraphData& graph, std::string encoding = "auto");
+
+  const GraphData& graph() const { return graph_; }
+  // kNoNode if there is none.
+  NodeId node_named(std::string_view name) const;
 
   // `format` is "labels", "clusters" or "auto". Throws InputError if no name matches.
-  Grouping read(const std::string& path, std::string_view format) const;
+  Grouping read(const std::string& path, std::string_view format, const std::string& label_column = {}) const;
 
   // Each node's group, or kNoNode. Throws InputError if a node is in two.
   std::vector<NodeId> labels_of(const Grouping& grouping, const std::string& path) const;
 
  private:
-  class Parser;
-
   const GraphData& graph_;
+  std::string encoding_;
   NameIndex index_;
-  std::vector<NodeId> node_of_name_;  // a tab file may give two nodes one name
+  Array<NodeId> node_of_name_;  // a tab file may give two nodes one name
 };
 
 }  // namespace entrain

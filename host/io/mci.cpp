@@ -5,9 +5,8 @@
 #include <numeric>
 #include <vector>
 
-#include "graph/build.h"
 #include "io/formats.h"
-#include "io/weights.h"
+#include "io/graph_builder.h"
 
 namespace entrain {
 namespace {
@@ -15,7 +14,8 @@ namespace {
 // Words across lines, without comments. "$" is a word even when it touches another.
 class Words {
  public:
-  Words(TextSource& source, const Context& context) : source_(source), context_(context) {}
+  Words(TextSource& source, const Context& context)
+      : source_(source), context_(context), line_(source.opening_line() - 1) {}
 
   std::uint64_t line() const { return line_; }
 
@@ -67,13 +67,13 @@ class Words {
   TextBlock block_;
   std::string_view rest_of_block_;
   std::string_view rest_of_line_;
-  std::uint64_t line_ = 0;
+  std::uint64_t line_;
 };
 
 class MciReader {
  public:
   MciReader(TextSource& source, const Options& options, const Context& context)
-      : source_(source), context_(context), words_(source, context), weights_(source, options) {}
+      : source_(source), context_(context), words_(source, context), builder_(source, options, context) {}
 
   GraphData read() && {
     read_header();
@@ -81,16 +81,15 @@ class MciReader {
     read_columns();
     words_.skip_rest();
 
-    GraphData graph;
-    graph.origin.format = "mci";
-    graph.origin.directed = true;
-    graph.origin.repeats = repeats_;
-    weights_.finish(graph.origin, context_);
-    BuiltAdjacency built = build_adjacency(node_count_, std::move(batches_), Direction::directed, context_);
-    graph.adjacency = std::move(built.adjacency);
-    graph.origin.loops = built.loops;
+    Names names;
+    for (NodeId node = 0; node < node_count_; ++node) {
+      names.push_back(std::to_string(domain_.empty() ? node : domain_[node]));
+    }
+    builder_.keep_direction_by_default();
+    builder_.note(Arrow::one_way);
+    GraphData graph = std::move(builder_).finish(std::move(names));
+    graph.origin.repeats += repeats_;
     graph.native_ids = std::move(domain_);
-    for (NodeId node = 0; node < node_count_; ++node) graph.names.push_back(std::to_string(graph.native_id(node)));
     return graph;
   }
 
@@ -110,17 +109,7 @@ class MciReader {
     const auto columns = parse_integer<std::uint64_t>(size.substr(cross + 1));
     if (cross == std::string_view::npos || !rows || !columns) words_.fail_expecting("dimensions such as 9x9", size);
     if (*rows != *columns) words_.fail("the matrix is not square, so it is not a graph; is it a clustering?");
-    if (*rows == 0) words_.fail("the matrix is empty; check the step that wrote it");
-    // Isolated nodes take no room in the file, so the header alone could claim any amount of memory.
-    constexpr std::uint64_t kMostDeclaredNodes = 500'000'000;
-    constexpr std::uint64_t kBytesPerNode = 100;
-    if (*rows > kMostDeclaredNodes) {
-      words_.fail("the header declares more than the limit of " + counted(kMostDeclaredNodes, "node"));
-    }
-    if (*rows > 1'000'000 && *rows * kBytesPerNode > available_memory_bytes()) {
-      throw ResourceError(source_.located(words_.line(), counted(*rows, "node") + " don't fit in the free memory"));
-    }
-    node_count_ = static_cast<NodeId>(*rows);
+    node_count_ = builder_.checked_node_count(*rows, words_.line());
     words_.expect(")");
   }
 
@@ -173,18 +162,18 @@ class MciReader {
   // As in mcl, the first of a repeated entry or column is the one that counts.
   void read_columns() {
     std::vector<bool> column_seen(node_count_);
-    std::vector<NodeId> last_column_of_row(node_count_, kNoNode);
+    Array<NodeId> last_column_of_row(node_count_, kNoNode);
     for (std::string_view word = words_.next(); word != ")"; word = words_.next()) {
       const NodeId column = node_for(word.substr(0, word.find(':')));
       for (word = words_.next(); word != "$"; word = words_.next()) {
         const std::size_t colon = std::min(word.find(':'), word.size());
         if (colon + 1 == word.size()) words_.fail_expecting("a weight after the colon", word);
         const NodeId row = node_for(word.substr(0, colon));
-        const auto weight = weights_.read(word.substr(std::min(colon + 1, word.size())), words_.line());
+        const auto weight = builder_.weights().read(word.substr(std::min(colon + 1, word.size())), words_.line());
         if (column_seen[column] || std::exchange(last_column_of_row[row], column) == column) {
           ++repeats_;
         } else if (weight) {
-          append_edge(batches_, {column, row, *weight});
+          builder_.add({column, row, *weight}, Arrow::one_way);
         }
       }
       column_seen[column] = true;
@@ -195,10 +184,9 @@ class MciReader {
   TextSource& source_;
   const Context& context_;
   Words words_;
-  WeightReader weights_;
+  GraphBuilder builder_;
   NodeId node_count_ = 0;
   std::vector<std::uint64_t> domain_;
-  EdgeBatches batches_;
   std::uint64_t repeats_ = 0;
 };
 

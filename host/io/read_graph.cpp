@@ -1,6 +1,9 @@
 #include "io/read_graph.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
+#include <array>
 
 #include "graph/components.h"
 #include "io/formats.h"
@@ -8,47 +11,124 @@
 namespace entrain {
 namespace {
 
-// The name of the format that a line gives away, if any. Read as edge lists, some of these would give a wrong graph.
+struct Format {
+  std::string_view name;
+  GraphData (*read)(TextSource&, const Options&, const Context&);
+  bool has_attributes = false;
+  bool has_labels = false;
+};
+
+// Any other name is a kind of table.
+constexpr std::array kFormats{Format{"mci", read_mci},
+                              Format{"mtx", read_matrix_market},
+                              Format{"metis", read_metis},
+                              Format{"sif", read_sif},
+                              Format{"pajek", read_pajek, false, true},
+                              Format{"gml", read_gml, true, true},
+                              Format{"graphml", read_graphml, true, true}};
+
+// The format that a line gives away, if any.
 std::string_view format_marked_by(std::string_view line) {
-  const std::string lower = lower_case(trimmed(line).substr(0, 32));
-  if (lower.starts_with("(mclheader")) return "mci";
-  if (lower.starts_with("%%matrixmarket")) return "Matrix Market";
-  if (lower.starts_with("*vertices ")) return "Pajek";
-  if (lower.starts_with("<?xml") || lower.starts_with("<graphml")) return "XML";
-  if (lower == "graph" || lower == "graph [") return "GML";
-  return {};
+  line = trimmed(line);
+  if (line.empty() || std::string_view("(%*").find(line.front()) == std::string_view::npos) return {};
+  const std::string word = lower_case(take_word(line));
+  if (word.starts_with("(mclheader")) return "mci";
+  if (word == "%%matrixmarket" || word == "%matrixmarket") return "mtx";
+  return word == "*vertices" ? "pajek" : "";
 }
 
-std::string_view detect_format(const TextSource& source, const std::string& path) {
-  constexpr int kLinesSearched = 1000;  // free text may come before a native matrix
+// Read as tables, some of these would give a wrong graph.
+void refuse_other_formats(const TextSource& source) {
+  std::string_view text = source.opening();
+  std::string_view line;
+  while (!text.empty() && (is_comment_or_blank(line) || line.starts_with("/*"))) line = trimmed(take_line(text));
+  const auto starts = [&](auto... starts) { return (line.starts_with(starts) || ...); };
+  std::string_view kind;
+  if (starts("graph ", "digraph ", "strict ") && line.find('{') != std::string_view::npos) kind = "Graphviz DOT";
+  if (line == "{" || line == "[" || starts("{\"", "[{", "[[")) kind = "JSON";
+  if (starts("nodedef>")) kind = "GDF";
+  if (kind.empty()) return;
+  source.fail(0, fmt::format("this looks like {}, which is not read; export it as GraphML or CSV, or give --format "
+                             "edgelist if it is an edge list",
+                             kind));
+}
+
+std::string_view detect_format(const TextSource& source, const Options& options) {
+  if (looks_like_xml(source.opening())) return "graphml";
+  if (looks_like_gml(source.opening())) return "gml";
+  constexpr int kLinesSearched = 1000;  // free text may come before mcl's and Pajek's marks
   std::string_view text = source.opening();
   for (int line = 0; line < kLinesSearched && !text.empty(); ++line) {
     if (const std::string_view format = format_marked_by(take_line(text)); !format.empty()) return format;
   }
-  if (path.ends_with(".sif") || path.ends_with(".sif.gz")) return "SIF";
-  return "edgelist";
+  refuse_other_formats(source);
+  const bool names_a_column = !options.source_column.empty() || !options.target_column.empty() ||
+                              (!options.weight_column.empty() && options.weight_column != "none");
+  if (names_a_column || options.header == "yes" || options.delimiter != "auto") return "table";
+  if (looks_like_metis(source)) return "metis";
+  return looks_like_sif(source) ? "sif" : "table";
+}
+
+// An option that would do nothing is more likely a mistake than not.
+void refuse_idle_options(const TextSource& source, const Format* format, const Options& options) {
+  const auto refuse = [&](bool is_idle, std::string_view flag) {
+    if (!is_idle) return;
+    source.fail(0, fmt::format("{} does not apply to {}; leave it out", flag,
+                               format == nullptr ? "a table, which names its own nodes"
+                                                 : "the format " + std::string(format->name)));
+  };
+  refuse(!options.tab.empty() && (format == nullptr || format->name != "mci"), "a tab file");
+  refuse(!options.node_names.empty() && (format == nullptr || !format->has_labels), "--node-names");
+  if (format == nullptr) return;
+  refuse(!options.source_column.empty(), "--source-column");
+  refuse(!options.target_column.empty(), "--target-column");
+  refuse(!options.weight_column.empty() && options.weight_column != "none" && !format->has_attributes,
+         "--weight-column");
+}
+
+void warn_of_odd_names(const TextSource& source, const Names& names, const Context& context) {
+  const std::string_view text = names.text();
+  // In UTF-8, 0xcc starts a combining accent and 0xc3 a letter that has its own.
+  if (source.encoding() != "bytes" && text.find('\xcc') != std::string_view::npos &&
+      text.find('\xc3') != std::string_view::npos) {
+    context.warn(source.located(0,
+                                "some names write an accent apart from its letter and some don't, so names that look "
+                                "the same may be two nodes; normalise the text to NFC"));
+  }
+  if (std::ranges::none_of(std::string_view("\t\n\r"), [&](char c) { return text.find(c) != std::string_view::npos; }))
+    return;
+  context.warn(source.located(0, "some names hold tabs or line breaks, which tab-separated outputs write as spaces"));
 }
 
 }  // namespace
 
+std::string extension_of(std::string_view path) {
+  std::string name = lower_case(path);
+  if (name.ends_with(".gz") || name.ends_with(".zst")) name.resize(name.rfind('.'));
+  const std::size_t dot = name.rfind('.');
+  return dot == std::string::npos ? "" : name.substr(dot + 1);
+}
+
 GraphData read_graph_data(const std::string& path, const Options& options, const Context& context) {
   context.progress("reading");
-  TextSource source(path);
+  const bool as_mcl = options.format == "mcl-abc" || options.format == "mci";  // it never converts a name
+  const std::string encoding = as_mcl && options.encoding == "auto" ? "bytes" : options.encoding;
+  TextSource source(path, encoding);
   if (source.opening().empty()) source.fail(0, "the file is empty; check the step that wrote it");
-  const std::string_view format = options.format == "auto" ? detect_format(source, path) : options.format;
+  source.skip_blocks_of_comments('#');
 
-  GraphData graph;
-  if (format == "mci") {
-    if (!options.weight_column.empty()) source.fail(0, "a native matrix has no columns; leave out --weight-column");
-    graph = read_mci(source, options, context);
-    if (!options.tab.empty()) apply_tab_file(options.tab, graph, context);
-  } else if (format == "edgelist" || format == "mcl-abc") {
-    if (!options.tab.empty()) source.fail(0, "an edge list names its own nodes; leave out the tab file");
-    graph = read_edge_list(source, options, context);
-  } else {
-    source.fail(0, "this looks like " + std::string(format) +
-                       ", which can't be read; convert it to an edge list, or give --format edgelist if it is one");
-  }
+  const std::string_view name = options.format == "auto" ? detect_format(source, options) : options.format;
+  const auto* found = std::ranges::find(kFormats, name, &Format::name);
+  const Format* format = found == kFormats.end() ? nullptr : found;
+  refuse_idle_options(source, format, options);
+
+  GraphData graph = format == nullptr ? read_table(source, options, context) : format->read(source, options, context);
+  if (format != nullptr) graph.origin.format = name;
+  graph.origin.compression = source.compression();
+  graph.origin.encoding = source.encoding();
+  source.warn_of_guessed_encoding(graph.names.text(), context);
+  warn_of_odd_names(source, graph.names, context);
+  if (!options.tab.empty()) apply_tab_file(options.tab, encoding, graph, context);
   if (options.largest_component) return largest_component(graph);
   return graph;
 }

@@ -2,16 +2,15 @@
 #include <unordered_map>
 
 #include "graph/name_index.h"
-#include "io/edge_rows.h"
 #include "io/formats.h"
 
 namespace entrain {
 
-void apply_tab_file(const std::string& path, GraphData& graph, const Context& context) {
-  TextSource source(path);
+void apply_tab_file(const std::string& path, const std::string& encoding, GraphData& graph, const Context& context) {
+  TextSource source(path, encoding);
   NameIndex names;
   std::unordered_map<std::uint64_t, NodeId> name_of_index;
-  source.for_each_line([&](std::string_view line, std::uint64_t number) {
+  source.for_each_line(context, [&](std::string_view line, std::uint64_t number) {
     if (is_comment_or_blank(line)) return;
     std::string_view name = line;
     const auto index = parse_integer<std::uint64_t>(take_word(name));
@@ -24,6 +23,8 @@ void apply_tab_file(const std::string& path, GraphData& graph, const Context& co
     }
   });
   if (name_of_index.empty()) source.fail(0, "the file is empty: it has no names; check the step that wrote it");
+
+  source.warn_of_guessed_encoding(names.names().text(), context);
 
   Names renamed;
   std::uint64_t unnamed = 0;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "io/decimal_marks.h"
 #include "support/text.h"
 
 namespace entrain {
@@ -16,16 +17,36 @@ constexpr double kLargestEValue = 10;
 }  // namespace
 
 WeightReader::WeightReader(const TextSource& source, const Options& options)
-    : source_(&source), neg_log_(options.transform == "neg-log10"), min_weight_(options.min_weight) {}
+    : source_(&source),
+      neg_log_(options.transform == "neg-log10"),
+      min_weight_(options.min_weight),
+      ignored_(options.weight_column == "none"),
+      decimal_comma_(options.decimal == "comma"),
+      decimal_is_stated_(options.decimal != "auto") {}
+
+double WeightReader::number_in(std::string_view text, std::uint64_t line) const {
+  std::optional<double> number = decimal_comma_ ? std::nullopt : parse_real(text);
+  if (!number) number = parse_with_marks(text, decimal_comma_, decimal_is_stated_);
+  if (number && std::isfinite(*number)) return *number;
+  std::string cause = "is not a number; correct it, or choose another column with --weight-column";
+  if (number) {
+    cause = "is not a finite number; correct it or remove the edge";
+  } else if (parse_with_marks(text, false, true) || parse_with_marks(text, true, true)) {
+    cause = decimal_is_stated_
+                ? "doesn't fit --decimal; correct it"
+                : "has a mark that may be decimal or group thousands; give --decimal comma or --decimal point";
+  }
+  source_->fail(line, "the weight " + in_quotes(text) + " " + cause);
+}
 
 std::optional<float> WeightReader::read(std::string_view text, std::uint64_t line) {
   const auto fail = [&](const char* cause) { source_->fail(line, "the weight " + in_quotes(text) + cause); };
   double value = 1;
-  if (!text.empty()) {
-    const std::optional<double> number = parse_real(text);
-    if (!number) fail(" is not a number; correct it, or choose another column with --weight-column");
-    value = *number;
-    if (!std::isfinite(value)) fail(" is not a finite number; correct it or remove the edge");
+  if (ignored_) text = {};
+  if (text.empty()) {
+    ++missing_;
+  } else {
+    value = number_in(text, line);
     ++given_;
     tiny_ += static_cast<std::uint64_t>(value > 0 && value < kTinyEValue);
     largest_ = std::max(largest_, value);
@@ -39,6 +60,10 @@ std::optional<float> WeightReader::read(std::string_view text, std::uint64_t lin
     ++dropped_;
     return std::nullopt;
   }
+  if (value < 0 && e_values_) {
+    ++weak_hits_;
+    return 0;
+  }
   if (value < 0) {
     fail(neg_log_ ? " is above 1, so its -log10 is negative; --min-weight 0 drops such edges"
                   : " is negative; --min-weight 0 drops such edges");
@@ -51,6 +76,8 @@ std::optional<float> WeightReader::read(std::string_view text, std::uint64_t lin
 
 void WeightReader::absorb(const WeightReader& other) {
   given_ += other.given_;
+  missing_ += other.missing_;
+  weak_hits_ += other.weak_hits_;
   tiny_ += other.tiny_;
   underflowed_ += other.underflowed_;
   dropped_ += other.dropped_;
@@ -60,6 +87,14 @@ void WeightReader::absorb(const WeightReader& other) {
 void WeightReader::finish(Origin& origin, const Context& context) const {
   origin.weighted = given_ > 0;
   origin.below_min_weight = dropped_;
+  if (neg_log_) origin.transform = "neg-log10";
+  if (weights_are_expected_ && given_ > 0 && missing_ > 0) {
+    context.warn(source_->located(0, "no weight for " + counted(missing_, "edge") + ", so each counts as 1"));
+  }
+  if (weak_hits_ > 0) {
+    context.warn(source_->located(
+        0, "weight 0 for " + counted(weak_hits_, "hit") + " with an e-value above 1; --min-weight 0 drops them"));
+  }
   if (!neg_log_ && tiny_ > given_ / 10 && largest_ <= kLargestEValue) {
     context.warn(source_->located(
         0, "the weights look like e-values, where smaller means more alike; if they are, add --transform neg-log10"));

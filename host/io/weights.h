@@ -20,8 +20,18 @@ class WeightReader {
  public:
   WeightReader(const TextSource& source, const Options& options);
 
+  // What the file shows of its weights.
+  void expect_decimal_commas() { decimal_comma_ = true; }
+  void expect_e_values() { neg_log_ = e_values_ = true; }
+  void expect_on_every_edge() { weights_are_expected_ = true; }
+
   // Empty text stands for 1. Returns nothing if --min-weight drops the edge.
   std::optional<float> read(std::string_view text, std::uint64_t line);
+
+  // As it is written. Throws InputError if it is not a finite number.
+  double number_in(std::string_view text, std::uint64_t line) const;
+
+  bool drops_edges() const { return dropped_ > 0; }
 
   // Takes over what a reader of another part of the file has seen.
   void absorb(const WeightReader& other);
@@ -33,8 +43,15 @@ class WeightReader {
   const TextSource* source_;
   bool neg_log_;
   std::optional<double> min_weight_;
+  bool ignored_;
+  bool decimal_comma_;
+  bool decimal_is_stated_;
+  bool e_values_ = false;
+  bool weights_are_expected_ = false;
 
   std::uint64_t given_ = 0;
+  std::uint64_t missing_ = 0;
+  std::uint64_t weak_hits_ = 0;
   std::uint64_t tiny_ = 0;
   std::uint64_t underflowed_ = 0;
   std::uint64_t dropped_ = 0;

@@ -8,7 +8,6 @@
 #include <numbers>
 #include <set>
 
-#include "io/groupings.h"
 #include "job/json_text.h"
 #include "quality/complexes.h"
 #include "quality/cuts.h"
@@ -40,11 +39,13 @@ Json size_distribution(const Partition& clusters) {
 
 class Scorer {
  public:
-  Scorer(const GraphData& graph, const Context& context) : graph_(graph), context_(context), reader_(graph) {}
+  Scorer(const GraphData& graph, const Job& job, const GivenGroupings& given, const Context& context)
+      : graph_(graph), job_(job), given_(given), context_(context), reader_(graph, job.encoding) {}
 
   // A node that the file leaves out becomes a cluster of its own.
   Json read_clusters(const std::string& path, std::string_view format) {
-    Grouping grouping = read(path, format);
+    const bool is_alone = job_.truth.empty() && job_.complexes.empty() && job_.annotations.empty();
+    Grouping grouping = read(path, format, is_alone ? job_.label_column : "");
     const auto listed_clusters = static_cast<NodeId>(grouping.groups.size());
     clusters_ = {reader_.labels_of(grouping, path), listed_clusters};
     cluster_names_ = std::move(grouping.names);
@@ -71,7 +72,7 @@ class Scorer {
   }
 
   Json against_truth(const std::string& path) const {
-    const Grouping truth = read(path, "auto");
+    const Grouping truth = read(path, "auto", job_.label_column);
     const std::vector<NodeId> labels = reader_.labels_of(truth, path);
     std::vector<NodeId> found;
     std::vector<NodeId> wanted;
@@ -93,7 +94,7 @@ class Scorer {
   }
 
   Json against_complexes(const std::string& path) const {
-    const Grouping complexes = read(path, "auto");
+    const Grouping complexes = read(path, "auto", job_.label_column);
     const ComplexScores scores = complex_scores(complexes.groups, clusters_);
     return {{"complexes", describe(complexes)},
             {"sensitivity", scores.sensitivity},
@@ -103,7 +104,7 @@ class Scorer {
   }
 
   Json against_annotations(const std::string& path) const {
-    const Grouping terms = read(path, "auto");
+    const Grouping terms = read(path, "auto", job_.label_column);
     const Enrichment enrichment = enrichment_of(terms.groups, clusters_);
     Json results = Json::array();
     std::set<NodeId> enriched;
@@ -129,8 +130,8 @@ class Scorer {
   }
 
  private:
-  Grouping read(const std::string& path, std::string_view format) const {
-    Grouping grouping = reader_.read(path, format);
+  Grouping read(const std::string& path, std::string_view format, const std::string& label_column) const {
+    Grouping grouping = given_.contains(path) ? given_.at(path) : reader_.read(path, format, label_column);
     if (grouping.unmatched > 0)
       context_.warn(path + ": left out " + counted(grouping.unmatched, "name") + " that the graph lacks");
     return grouping;
@@ -141,6 +142,8 @@ class Scorer {
   }
 
   const GraphData& graph_;
+  const Job& job_;
+  const GivenGroupings& given_;
   const Context& context_;
   GroupingReader reader_;
   Partition clusters_;
@@ -160,19 +163,39 @@ std::string strongest_terms(const Json& results) {
   return lines;
 }
 
-}  // namespace
-
-std::string score_text(const Job& job, const std::string& clusters, bool as_json, const Observer& observer) {
-  const Graph graph = read_graph(job.graph, job, observer);
+Json scores(const Job& job, const Graph& graph, const std::string& clusters, const GivenGroupings& given,
+            const Observer& observer) {
   const Context context(job.threads, observer);
   context.progress("scoring");
-  Scorer scorer(GraphData::of(graph), context);
+  Scorer scorer(GraphData::of(graph), job, given, context);
   Json facts = versioned_json(scorer.read_clusters(clusters, job.clusters_format));
   if (!job.truth.empty()) facts.update(scorer.against_truth(job.truth));
   if (!job.complexes.empty()) facts.update(scorer.against_complexes(job.complexes));
   if (!job.annotations.empty()) facts.update(scorer.against_annotations(job.annotations));
+  return facts;
+}
+
+}  // namespace
+
+std::string score_text(const Job& job, const std::string& clusters, bool as_json, const Observer& observer) {
+  const Json facts = scores(job, read_graph(job.graph, job, observer), clusters, {}, observer);
   if (as_json) return json_text(facts);
   return plain_text(facts) + (job.annotations.empty() ? "" : strongest_terms(facts["enrichment"]["results"]));
+}
+
+std::string score_json(const Job& job, const Graph& graph, const std::string& clusters, const GivenGroupings& given,
+                       const Observer& observer) {
+  return json_text(scores(job, graph, clusters, given, observer));
+}
+
+std::string score_json(const Job& job, const Graph& graph, const Result& result, const Observer& observer) {
+  GivenGroupings given;
+  Grouping& clusters = given[""];  // no file has this name
+  clusters.format = "labels";
+  clusters.groups.resize(result.clusters);
+  for (NodeId node = 0; node < result.labels.size(); ++node) clusters.groups[result.labels[node]].push_back(node);
+  for (NodeId cluster = 0; cluster < result.clusters; ++cluster) clusters.names.push_back(std::to_string(cluster));
+  return score_json(job, graph, "", given, observer);
 }
 
 }  // namespace entrain

@@ -17,6 +17,11 @@ inline std::string_view trimmed(std::string_view text) {
   return text;
 }
 
+inline bool is_comment_or_blank(std::string_view line) {
+  line = trimmed(line);
+  return line.empty() || line.front() == '#';
+}
+
 // Removes and returns the first line of `text`, without its line ending.
 inline std::string_view take_line(std::string_view& text) {
   const std::size_t end = text.find('\n');

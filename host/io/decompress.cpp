@@ -1,0 +1,152 @@
+#include "io/decompress.h"
+
+#include <fmt/core.h>
+#include <isa-l/igzip_lib.h>
+#include <zstd.h>
+#include <zstd_errors.h>
+
+#include <span>
+#include <utility>
+
+#include "entrain/error.h"
+#include "io/limits.h"
+#include "support/array.h"
+#include "support/text.h"
+
+namespace entrain {
+namespace {
+
+// The compressed side of a stream, which also watches how far it has swollen.
+class PackedInput {
+ public:
+  explicit PackedInput(std::unique_ptr<ByteStream> file) : file_(std::move(file)) {}
+
+  std::span<char> next() {
+    const std::size_t size = file_->read(buffer_.data(), buffer_.size());
+    packed_ += size;
+    return {buffer_.data(), size};
+  }
+
+  // Returns `bytes`. `unused` is what is left of the last piece.
+  std::size_t count_output(std::size_t bytes, std::size_t unused) {
+    unpacked_ += bytes;
+    if (unpacked_ > kUnpackedBytesUnchecked && unpacked_ > kLargestExpansion * (packed_ - unused)) {
+      throw InputError(fmt::format(
+          "it expands past the limit of {} times its size; if it is sound, decompress it first", kLargestExpansion));
+    }
+    return bytes;
+  }
+
+ private:
+  std::unique_ptr<ByteStream> file_;
+  Array<char> buffer_ = Array<char>(1 << 18);
+  std::uint64_t packed_ = 0;
+  std::uint64_t unpacked_ = 0;
+};
+
+class GzipStream final : public ByteStream {
+ public:
+  explicit GzipStream(std::unique_ptr<ByteStream> file) : input_(std::move(file)) {
+    isal_inflate_init(&state_);
+    state_.crc_flag = ISAL_GZIP;
+  }
+
+  std::size_t read(char* buffer, std::size_t capacity) override {
+    state_.next_out = reinterpret_cast<std::uint8_t*>(buffer);
+    state_.avail_out = static_cast<std::uint32_t>(capacity);
+    while (state_.avail_out > 0) {
+      const bool has_input = refill();
+      if (state_.block_state == ISAL_BLOCK_FINISH) {
+        if (!has_input) break;
+        start_next_member();
+      }
+      const std::uint32_t room = state_.avail_out;
+      if (isal_inflate(&state_) != ISAL_DECOMP_OK) throw InputError("the gzip data is damaged; copy the file again");
+      if (!has_input && state_.avail_out == room && state_.block_state != ISAL_BLOCK_FINISH) {
+        throw InputError("the gzip data is truncated; copy the file again");
+      }
+    }
+    return input_.count_output(capacity - state_.avail_out, state_.avail_in);
+  }
+
+ private:
+  bool refill() {
+    if (state_.avail_in == 0) {
+      const std::span<char> piece = input_.next();
+      state_.next_in = reinterpret_cast<std::uint8_t*>(piece.data());
+      state_.avail_in = static_cast<std::uint32_t>(piece.size());
+    }
+    return state_.avail_in > 0;
+  }
+
+  // Concatenated files and bgzip's output are several members in a row.
+  void start_next_member() {
+    if (*state_.next_in != 0x1f) throw InputError("other bytes follow the gzip data; copy the file again");
+    isal_inflate_reset(&state_);
+    state_.crc_flag = ISAL_GZIP;
+  }
+
+  PackedInput input_;
+  inflate_state state_{};
+};
+
+class ZstdStream final : public ByteStream {
+ public:
+  explicit ZstdStream(std::unique_ptr<ByteStream> file) : input_(std::move(file)) {
+    if (!state_) throw std::bad_alloc();
+    ZSTD_DCtx_setParameter(state_.get(), ZSTD_d_windowLogMax, kZstdWindowBits);
+  }
+
+  std::size_t read(char* buffer, std::size_t capacity) override {
+    ZSTD_outBuffer output{buffer, capacity, 0};
+    while (output.pos < capacity) {
+      if (piece_.pos == piece_.size) {
+        const std::span<char> piece = input_.next();
+        piece_ = {piece.data(), piece.size(), 0};
+      }
+      if (piece_.size == 0 && between_frames_) break;
+      const std::size_t before = output.pos;
+      const std::size_t status = ZSTD_decompressStream(state_.get(), &output, &piece_);
+      if (ZSTD_getErrorCode(status) == ZSTD_error_frameParameter_windowTooLarge) {
+        throw InputError("its zstd window is past the limit of " + readable_bytes(1U << kZstdWindowBits) +
+                         "; decompress it first");
+      }
+      if (ZSTD_isError(status) != 0) throw InputError("the zstd data is damaged; copy the file again");
+      between_frames_ = status == 0;
+      if (piece_.size == 0 && output.pos == before && !between_frames_) {
+        throw InputError("the zstd data is truncated; copy the file again");
+      }
+    }
+    return input_.count_output(output.pos, piece_.size - piece_.pos);
+  }
+
+ private:
+  PackedInput input_;
+  std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)> state_{ZSTD_createDCtx(), ZSTD_freeDCtx};
+  ZSTD_inBuffer piece_{};
+  bool between_frames_ = false;
+};
+
+}  // namespace
+
+std::string_view compression_of(std::string_view start) {
+  if (start.starts_with("\x1f\x8b")) return "gzip";
+  // pzstd opens with a frame to be skipped.
+  const bool skippable = start.size() >= 4 && (start[0] & 0xf0) == 0x50 && start.substr(1, 3) == "\x2a\x4d\x18";
+  if (start.starts_with("\x28\xb5\x2f\xfd") || skippable) return "zstd";
+  if (start.starts_with("BZh") && start.find("1AY&SY") == 4)
+    throw InputError("bzip2 is not read; pipe it through bzcat");
+  if (start.starts_with("\3757zXZ")) throw InputError("xz is not read; pipe it through xzcat");
+  if (start.starts_with("PK\3\4") || start.starts_with("\xd0\xcf\x11\xe0")) {
+    throw InputError("this is a zip archive or a workbook; unpack it, or save the sheet as CSV");
+  }
+  return "none";
+}
+
+std::unique_ptr<ByteStream> decompressed(std::unique_ptr<ByteStream> file, std::string_view compression) {
+  if (compression == "gzip") return std::make_unique<GzipStream>(std::move(file));
+  if (compression == "zstd") return std::make_unique<ZstdStream>(std::move(file));
+  return file;
+}
+
+}  // namespace entrain

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "graph/names.h"
+#include "io/table/rows.h"
+
+namespace entrain {
+
+// A first row that may be a header, which is known only at the end. Until then its names are the first nodes.
+struct DoubtfulRow {
+  DoubtfulRow(const Row& row, std::string_view record, std::uint64_t at);
+
+  // `rows` counts those after this one. Warns where the user should check the verdict.
+  bool is_header(const Names& names, std::uint64_t rows, const TextSource& source, const Context& context) const;
+
+  std::string text;
+  std::string weight;
+  std::uint64_t line;
+  FirstRow kind;
+  NodeId name_count;
+  bool names_recur = false;
+};
+
+}  // namespace entrain

@@ -1,0 +1,110 @@
+// A table's first rows settle its delimiter, its head, its columns and its decimal mark. Then it is read.
+#include "io/decimal_marks.h"
+#include "io/formats.h"
+#include "io/table/layout.h"
+#include "io/table/matrix.h"
+
+namespace entrain {
+namespace {
+
+class TableReader {
+ public:
+  TableReader(TextSource& source, const Options& options, const Context& context)
+      : source_(source),
+        options_(options),
+        context_(context),
+        sample_(sample_table(source, options)),
+        builder_(source, options, context) {}
+
+  GraphData read() && {
+    if (sample_.rows.empty()) {
+      source_.fail(
+          0, sample_.has_open_quote ? kOpenQuote : "the file is empty: it has no edges; check the step that wrote it");
+    }
+    for (const SampleRow& row : sample_.rows) {
+      if (row.cells.size() > kMostColumns)
+        source_.fail(row.line, "the line is past the limit of " + counted(kMostColumns, "column"));
+    }
+    builder_.origin().delimiter = delimiter_name(sample_);
+    TableHead head = find_head(sample_, options_);
+    TableLayout layout;
+    layout.dialect = sample_.dialect;
+    const bool is_tools = recognise_tool(source_, sample_, options_, head, layout);
+    const auto shape = is_tools ? std::nullopt : find_matrix(source_, sample_, head, options_);
+    return shape ? read_as_matrix(*shape) : read_as_edges(head, layout, is_tools);
+  }
+
+ private:
+  GraphData read_as_matrix(const MatrixShape& shape) {
+    builder_.origin().format = "matrix";
+    builder_.origin().header = shape.has_header;
+    find_decimal_mark(shape.titles + (shape.has_header ? 1 : 0), shape.has_row_names ? 1 : 0, kNoColumn);
+    skip_rows(shape.titles, shape.titles);
+    return read_matrix(source_, sample_.dialect, shape, std::move(builder_), context_);
+  }
+
+  GraphData read_as_edges(const TableHead& head, TableLayout& layout, bool is_tools) {
+    Origin& origin = builder_.origin();
+    choose_columns(source_, sample_, head, options_, context_, layout, origin);
+    if (layout.format.empty()) layout.format = plain_format(head);
+    layout.warns_of_hashes = options_.format == "auto" && !is_tools;
+    origin.format = layout.format;
+    origin.header = head.first_row > head.titles;
+    if (layout.weight_is_e_value) builder_.weights().expect_e_values();
+    if (!head.names.empty() || layout.dialect.is_punctuated()) builder_.weights().expect_on_every_edge();
+    if (layout.weight != kNoColumn) find_decimal_mark(head.first_row, layout.weight, layout.weight + 1);
+    const bool may_be_header =
+        options_.header == "auto" && !origin.header && !is_tools && layout.direction == kNoColumn;
+    skip_rows(head.titles, head.first_row);
+    return read_edge_rows(source_, layout, may_be_header, std::move(builder_), context_);
+  }
+
+  std::string plain_format(const TableHead& head) const {
+    if (sample_.dialect.is_punctuated()) return "csv";
+    return options_.format == "tsv" || (sample_.dialect.delimiter == '\t' && !head.names.empty()) ? "tsv" : "edgelist";
+  }
+
+  void find_decimal_mark(std::size_t first_row, std::size_t first_column, std::size_t end_column) {
+    if (options_.decimal != "auto" || options_.format == "mcl-abc") return;
+    DecimalEvidence evidence;
+    for (const SampleRow& row : sample_.rows_from(first_row)) {
+      for (std::size_t at = first_column; at < std::min(end_column, row.cells.size()); ++at)
+        evidence.see(row.cells[at]);
+    }
+    const bool among_semicolons = sample_.dialect.delimiter == ';';
+    // That makes "1.234" an error which asks for --decimal.
+    if (evidence.shows_commas(among_semicolons) || (among_semicolons && evidence.points_may_group())) {
+      builder_.weights().expect_decimal_commas();
+    }
+  }
+
+  // The sample's cells are gone after this.
+  void skip_rows(std::size_t titles, std::size_t count) {
+    builder_.origin().dropped_rows = titles;
+    if (titles > 0) {
+      context_.warn(
+          source_.located(sample_.rows[0].line, "skipped " + counted(titles, "line") + " above the table, from " +
+                                                    in_quotes(sample_.rows[0].text) + "; --header no skips none"));
+    }
+    const std::string_view opening = source_.opening();
+    const bool has_more = count < sample_.rows.size();
+    const char* start =
+        has_more ? sample_.rows[count].text.data() : sample_.rows.back().text.data() + sample_.rows.back().text.size();
+    source_.skip(start - opening.data());
+  }
+
+  TextSource& source_;
+  const Options& options_;
+  const Context& context_;
+  TableSample sample_;
+  GraphBuilder builder_;
+};
+
+}  // namespace
+
+GraphData read_table(TextSource& source, const Options& options, const Context& context) {
+  source.skip_blocks_of_comments('%');
+  return TableReader(source, options, context).read();
+}
+
+}  // namespace entrain
