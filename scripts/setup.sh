@@ -5,7 +5,7 @@ root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 
 build_packages=(g++ cmake ninja-build libcli11-dev libfast-float-dev libfmt-dev libhwy-dev libisal-dev
   nlohmann-json3-dev libzstd-dev libexpat1-dev libmicrohttpd-dev libsqlite3-dev libxxhash-dev zlib1g-dev)
-test_packages=(libgtest-dev libgmock-dev mcl python3-venv time chromium chromium-driver fonts-dejavu-core)
+test_packages=(libgtest-dev libgmock-dev mcl python3-venv time chromium chromium-driver fonts-dejavu-core zstd)
 
 fail() {
   echo "entrain: $*" >&2

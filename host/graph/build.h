@@ -10,7 +10,8 @@
 namespace entrain {
 
 // Edges in the pieces that they were read in, so that nothing is copied to make room.
-using EdgeBatches = std::vector<Array<Edge>>;
+using EdgeBatch = std::vector<Edge>;
+using EdgeBatches = std::vector<EdgeBatch>;
 
 inline void append_edge(EdgeBatches& batches, const Edge& edge) {
   constexpr std::size_t kBatchEdges = 1 << 16;

@@ -28,7 +28,8 @@ std::vector<Edge> planted_edges(const Planted& shape) {
 }
 
 Csr adjacency_of(NodeId node_count, const std::vector<Edge>& edges) {
-  return build_adjacency(node_count, {edges}, Direction::undirected, Context(1)).adjacency;
+  return build_adjacency(node_count, {EdgeBatch(edges.begin(), edges.end())}, Direction::undirected, Context(1))
+      .adjacency;
 }
 
 Csr planted_graph(const Planted& shape) { return adjacency_of(shape.nodes, planted_edges(shape)); }

@@ -139,6 +139,10 @@ std::optional<EndColumns> end_columns_in(const Cells& row, bool is_header) {
   return ends;
 }
 
+bool is_node_table_header(const Cells& row) {
+  return bare_word(cell_at(row, 0)) == "id" && bare_word(cell_at(row, 1)) == "label";
+}
+
 int weight_rank(std::string_view name) {
   const std::string word = bare_word(name);
   if (is_one_of(word, "weight weights edgeweight")) return 3;

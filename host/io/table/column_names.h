@@ -31,6 +31,9 @@ struct EndColumns {
 // two names that differ only in endings such as A and B will do.
 std::optional<EndColumns> end_columns_in(const Cells& row, bool is_header = false);
 
+// Gephi exports one beside the table of edges.
+bool is_node_table_header(const Cells& row);
+
 // How surely the name is that of a weight: 0 if it is not, and most for "weight".
 int weight_rank(std::string_view name);
 // False for ids, times and the like.

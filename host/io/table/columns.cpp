@@ -83,7 +83,7 @@ class ColumnChoice {
       layout_.target = ends->target;
       return;
     }
-    if (bare_word(names_[0]) == "id" && bare_word(cell_at(names_, 1)) == "label" && options_.header != "yes") {
+    if (is_node_table_header(names_) && options_.header != "yes") {
       fail("this looks like a table of nodes; give the table of edges, or else --source-column and --target-column");
     }
     // The column of pandas' index has no name.

@@ -29,7 +29,7 @@ struct Mention {
 // An edge that is dropped stays until its nodes are numbered.
 constexpr float kDropped = -1;
 
-NodeId& node_at(Array<Edge>& edges, std::uint32_t end) {
+NodeId& node_at(EdgeBatch& edges, std::uint32_t end) {
   return end % 2 == 0 ? edges[end / 2].source : edges[end / 2].target;
 }
 
@@ -54,7 +54,7 @@ struct RowTally {
 };
 
 struct ParsedBlock {
-  Array<Edge> edges;
+  EdgeBatch edges;
   Array<Mention> new_names;
   Unescaped unescaped;
   RowTally tally;
@@ -139,7 +139,7 @@ class EdgeListReader {
   void parse(const TextBlock& block, ParsedBlock& parsed) const {
     WeightReader weights = fresh_weights_;
     RowTally tally;
-    Array<Edge> edges = std::move(parsed.edges);
+    EdgeBatch edges = std::move(parsed.edges);
     edges.clear();
     parsed.new_names.clear();
     parsed.unescaped.clear();

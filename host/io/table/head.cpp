@@ -151,7 +151,8 @@ TableHead find_head(const TableSample& sample, const Options& options) {
     const bool has_weight_first =
         row.cells.size() == 3 && (weight_rank(row.cells[0]) > 0 || !may_be_weight(row.cells[0]));
     Cells commented = names_in_comment(sample);
-    if (has_index || ((row.cells.size() > 3 || has_weight_first) && has_words_above_numbers(sample, titles, 0))) {
+    if (has_index || is_node_table_header(row.cells) ||
+        ((row.cells.size() > 3 || has_weight_first) && has_words_above_numbers(sample, titles, 0))) {
       header = titles;
     } else if (options.header == "yes" && commented.size() <= 3) {
       header = has_number(row) ? 0 : titles;

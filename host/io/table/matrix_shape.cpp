@@ -26,10 +26,12 @@ class MatrixFinder {
       const std::size_t size = top.size() - static_cast<std::size_t>(has_corner);
       const bool is_marked = top[0].empty() || std::ranges::none_of(top, is_number);
       if (size < (is_marked ? 2 : kUnmistakableSize) || body.empty()) continue;
+      const bool may_have_prefix = is_stated_ || size >= kUnmistakableSize;
       std::set<std::string_view> seen;
       const auto fits = [&](const SampleRow& row) {
         const std::string name(row.cells[0]);
-        const bool is_known = names.contains(name) || names.contains("V" + name) || names.contains("X" + name);
+        const bool is_known =
+            names.contains(name) || (may_have_prefix && (names.contains("V" + name) || names.contains("X" + name)));
         return is_known && seen.insert(row.cells[0]).second && row.cells.size() <= size + 1 && are_entries(row, 1);
       };
       // With an empty corner it is a matrix even if it is cut short, which the reader reports.
