@@ -33,8 +33,8 @@ std::string_view format_marked_by(std::string_view line) {
   if (line.empty() || std::string_view("(%*").find(line.front()) == std::string_view::npos) return {};
   const std::string word = lower_case(take_word(line));
   if (word.starts_with("(mclheader")) return "mci";
-  if (word == "%%matrixmarket" || word == "%matrixmarket") return "mtx";
-  return word == "*vertices" ? "pajek" : "";
+  if (word.starts_with("%%matrixmarket") || word.starts_with("%matrixmarket")) return "mtx";
+  return word.starts_with("*vertices") ? "pajek" : "";
 }
 
 // Read as tables, some of these would give a wrong graph.
@@ -94,6 +94,9 @@ void warn_of_odd_names(const TextSource& source, const Names& names, const Conte
     context.warn(source.located(0,
                                 "some names write an accent apart from its letter and some don't, so names that look "
                                 "the same may be two nodes; normalise the text to NFC"));
+  }
+  if (text.find("\xc2\xa0") != std::string_view::npos) {
+    context.warn(source.located(0, "some names hold no-break spaces, so names that look the same may be two nodes"));
   }
   if (std::ranges::none_of(std::string_view("\t\n\r"), [&](char c) { return text.find(c) != std::string_view::npos; }))
     return;

@@ -28,7 +28,7 @@ double WeightReader::number_in(std::string_view text, std::uint64_t line) const 
   std::optional<double> number = decimal_comma_ ? std::nullopt : parse_real(text);
   if (!number) number = parse_with_marks(text, decimal_comma_, decimal_is_stated_);
   if (number && std::isfinite(*number)) return *number;
-  std::string cause = "is not a number; correct it, or choose another column with --weight-column";
+  std::string cause = "is not a number; correct it, or give --weight-column another column or none";
   if (number) {
     cause = "is not a finite number; correct it or remove the edge";
   } else if (parse_with_marks(text, false, true) || parse_with_marks(text, true, true)) {

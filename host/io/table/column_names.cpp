@@ -136,7 +136,14 @@ std::optional<EndColumns> end_columns_in(const Cells& row, bool is_header) {
       ends = {source, target, titles[source].side < 0};
     }
   }
-  return ends;
+  // With a "gene3", the columns are a series and not two ends.
+  const auto is_third = [&](const ColumnTitle& title) {
+    const ColumnTitle& second = titles[ends->target];
+    std::string next = second.rest;
+    ++next.back();
+    return title.stem == second.stem && title.rest == next && !next.ends_with('w');
+  };
+  return ends && ends->differ_by_ending && std::ranges::any_of(titles, is_third) ? std::nullopt : ends;
 }
 
 bool is_node_table_header(const Cells& row) {

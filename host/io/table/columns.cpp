@@ -86,6 +86,9 @@ class ColumnChoice {
     if (is_node_table_header(names_) && options_.header != "yes") {
       fail("this looks like a table of nodes; give the table of edges, or else --source-column and --target-column");
     }
+    if (names_.size() == 2 && column_named(names_, "weight") != kNoColumn && options_.header != "yes") {
+      fail("the table has one column of nodes, but an edge needs two; check the export");
+    }
     // The column of pandas' index has no name.
     const bool skips_first = names_.size() > 2 && (names_[0].empty() || weight_rank(names_[0]) > 0);
     layout_.source = skips_first ? 1 : 0;

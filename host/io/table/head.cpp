@@ -66,11 +66,23 @@ bool has_edges_above(const TableSample& sample, std::size_t header) {
   return false;
 }
 
+// "Karate club 1977" is shaped like a weighted edge, but not among nodes that are all numbers.
+bool is_caption_above_numbers(const TableSample& sample, std::size_t at) {
+  const auto is_numbered = [](const SampleRow& row) {
+    return is_number(row.cells[0]) && is_number(cell_at(row.cells, 1));
+  };
+  const Cells& cells = sample.rows[at].cells;
+  const auto body = sample.rows_from(at + 1);
+  return cells.size() == 3 && is_number(cells[2]) && !is_number(cells[0]) && !is_number(cells[1]) && body.size() > 5 &&
+         body[0].follows_blank && std::ranges::all_of(body, is_numbered);
+}
+
 bool is_title(const TableSample& sample, std::size_t at) {
   const SampleRow& row = sample.rows[at];
   const std::size_t width = row.cells.size();
   const auto has_tab = [](const SampleRow& each) { return trimmed(each.text).find('\t') != std::string_view::npos; };
   const bool lacks_tab = !has_tab(row) && has_tab(sample.rows.back());
+  if (is_caption_above_numbers(sample, at)) return true;
   if ((width == sample.width && !lacks_tab) || std::ranges::all_of(row.cells, is_number) || is_named_again(sample, at))
     return false;
   if (width == 1) return true;
@@ -91,6 +103,12 @@ std::size_t count_titles(const TableSample& sample) {
   return sample.width == 0 || titles == kMostTitles ? 0 : titles;
 }
 
+// Whether, as a header, it would stand for something other than two nodes and a weight.
+bool is_unlike_edge_header(const Cells& cells) {
+  if (cells.size() == 3) return weight_rank(cells[0]) > 0 || !may_be_weight(cells[0]);
+  return cells.size() > 3 || column_named(cells, "weight") != kNoColumn;
+}
+
 // R's write.table gives no name to its column of row names.
 bool lacks_name_of_first_column(const TableSample& sample, std::size_t header) {
   const auto body = sample.rows_from(header + 1);
@@ -106,11 +124,12 @@ bool lacks_name_of_first_column(const TableSample& sample, std::size_t header) {
 }
 
 // As in SNAP's "# FromNodeId ToNodeId" and STRING's "#node1 node2...".
-Cells names_in_comment(const TableSample& sample) {
-  if (sample.comments.empty() || !sample.comments.back().starts_with('#')) return {};
+Cells names_in_comment(const TableSample& sample, std::size_t first_row) {
+  const std::string_view comment = sample.rows[first_row].comment;
+  if (!comment.starts_with('#')) return {};
   Cells names;
   Unescaped unused;
-  split_cells(sample.comments.back().substr(1), {sample.dialect.delimiter, Quoting::none}, unused, names);
+  split_cells(comment.substr(1), {sample.dialect.delimiter, Quoting::none}, unused, names);
   const auto ends = end_columns_in(names);
   const bool fits = names.size() == sample.width || (names.size() > sample.width && sample.dialect.delimiter == '\t');
   return ends && fits && (names.size() > 3 || ends->source + ends->target == 1) ? names : Cells();
@@ -141,18 +160,16 @@ std::size_t named_header_row(const TableSample& sample, const Options& options) 
 
 TableHead find_head(const TableSample& sample, const Options& options) {
   if (options.format == "mcl-abc" && options.weight_column.empty()) return {0, options.header == "yes" ? 1U : 0U, {}};
-  if (options.header == "no") return {0, 0, names_in_comment(sample)};
+  if (options.header == "no") return {0, 0, names_in_comment(sample, 0)};
   std::size_t header = lacks_name_of_first_column(sample, 0) ? 0 : named_header_row(sample, options);
   if (header == kNoColumn) {
     const std::size_t titles = count_titles(sample);
     const SampleRow& row = sample.rows[titles];
     const bool has_index =
         row.cells[0].empty() && titles + 1 < sample.rows.size() && !sample.rows[titles + 1].cells[0].empty();
-    const bool has_weight_first =
-        row.cells.size() == 3 && (weight_rank(row.cells[0]) > 0 || !may_be_weight(row.cells[0]));
-    Cells commented = names_in_comment(sample);
+    Cells commented = names_in_comment(sample, titles);
     if (has_index || is_node_table_header(row.cells) ||
-        ((row.cells.size() > 3 || has_weight_first) && has_words_above_numbers(sample, titles, 0))) {
+        (is_unlike_edge_header(row.cells) && has_words_above_numbers(sample, titles, 0))) {
       header = titles;
     } else if (options.header == "yes" && commented.size() <= 3) {
       header = has_number(row) ? 0 : titles;

@@ -34,12 +34,26 @@ class MatrixFinder {
             names.contains(name) || (may_have_prefix && (names.contains("V" + name) || names.contains("X" + name)));
         return is_known && seen.insert(row.cells[0]).second && row.cells.size() <= size + 1 && are_entries(row, 1);
       };
-      // With an empty corner it is a matrix even if it is cut short, which the reader reports.
-      const bool is_counted =
-          has_rows(body.size(), size) || (top[0].empty() && size >= kUnmistakableSize && body.size() > 1);
-      if (is_counted && std::ranges::all_of(body, fits)) return MatrixShape{header, size, true, true};
+      if (has_rows(body.size(), size) && std::ranges::all_of(body, fits)) return MatrixShape{header, size, true, true};
     }
     return std::nullopt;
+  }
+
+  // A matrix with a fault must not pass for a table of edges. The reader says what the fault is.
+  std::optional<MatrixShape> damaged(std::size_t header) const {
+    const Cells& top = sample_.rows[header].cells;
+    const auto body = sample_.rows_from(header + 1);
+    const bool has_corner = top[0].empty() || top.size() >= sample_.width;
+    const std::size_t size = top.size() - static_cast<std::size_t>(has_corner);
+    if (size < (top[0].empty() && !is_number(top[1]) ? 3 : kUnmistakableSize) ||
+        (!top[0].empty() && is_number(top.back())))
+      return std::nullopt;
+    std::set<std::string> unmet;
+    for (const std::string_view name : std::span(top).last(size)) unmet.insert(lower_case(name));
+    std::size_t met = 0;
+    for (const SampleRow& row : body) met += unmet.erase(lower_case(row.cells[0]));
+    if (met < 2 || 2 * met <= body.size()) return std::nullopt;
+    return MatrixShape{header, size, true, true};
   }
 
   // Then only its squareness shows it.
@@ -51,8 +65,7 @@ class MatrixFinder {
     const auto body = sample_.rows_from(titles + static_cast<std::size_t>(has_header));
     const bool has_row_names = !has_header && !is_number(top[0]);
     const std::size_t size = top.size() - static_cast<std::size_t>(has_row_names);
-    if (has_words && (top[0].empty() || (end_columns_in(top) && !is_numbered_alike(top[0], top.back()))) && !is_stated_)
-      return std::nullopt;
+    if (has_words && (top[0].empty() || end_columns_in(top)) && !is_stated_) return std::nullopt;
     const auto fits = [&](const SampleRow& row) {
       return row.cells.size() == top.size() && are_entries(row, has_row_names ? 1 : 0);
     };
@@ -119,6 +132,7 @@ std::optional<MatrixShape> find_matrix(const TextSource& source, const TableSamp
     if (sample.rows[row].cells.size() == sample.width && row >= head.titles) break;
   }
   const SampleRow& top = sample.rows[head.titles];
+  if (const auto shape = options.header == "no" ? std::nullopt : finder.damaged(head.titles)) return shape;
   if (is_stated && top.cells[0].empty()) {
     source.fail(top.line,
                 "the rows and the columns don't have the same names, or an entry is not a number; correct "

@@ -42,7 +42,7 @@ Row RowReader::read_cells(std::string_view record, std::uint64_t line) {
   split_cells(record, layout_.dialect, unescaped_, cells_);
   if (cells_.empty() || (layout_.percent_starts_comments && cells_[0].starts_with('%')))
     return {{}, {}, {}, {}, Row::Holds::nothing};
-  Row row{cell_at(cells_, layout_.source), cell_at(cells_, layout_.target), cell_at(cells_, layout_.weight),
+  Row row{cell_at(cells_, layout_.source), cell_at(cells_, layout_.target), trimmed(cell_at(cells_, layout_.weight)),
           layout_.arrow};
   if (row.source.empty() || row.target.empty()) {
     source_.fail(line, "an edge needs two node names, but the line is " + in_quotes(record) +

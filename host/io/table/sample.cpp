@@ -6,6 +6,7 @@
 #include <array>
 #include <map>
 #include <set>
+#include <utility>
 
 #include "io/decimal_marks.h"
 #include "io/table/column_names.h"
@@ -37,6 +38,13 @@ bool is_mostly_split(const TableSample& sample) {
   return 2 * split > std::ssize(sample.rows) - (sample.rows.size() - split == 1 && split == 1 ? titles : 0);
 }
 
+bool cuts_through_quotes(const TableSample& sample) {
+  const auto is_cut = [](const SampleRow& row) {
+    return row.cells[0].starts_with('"') && !row.text.starts_with("\"\"\"");
+  };
+  return 2 * std::ranges::count_if(sample.rows, is_cut) > std::ssize(sample.rows);
+}
+
 std::span<const SampleRow> body_of(const TableSample& sample) {
   const auto first =
       std::ranges::find_if(sample.rows, [&](const SampleRow& row) { return row.cells.size() == sample.width; });
@@ -50,7 +58,8 @@ bool has_numeric_column(const TableSample& sample) {
   return false;
 }
 
-// Whether the rows are of one width, and are either pairs or have numbers that could be weights.
+// Whether the rows are of one width. Names often hold spaces and pipes, so with those the rows must also look like
+// edges.
 bool is_regular(const TableSample& sample) {
   const auto body = body_of(sample);
   const auto fits = [&](const SampleRow& row) {
@@ -61,15 +70,18 @@ bool is_regular(const TableSample& sample) {
     return row.cells.size() == sample.width || (row.cells.size() <= 3 && sample.width <= 3);
   };
   const bool is_even = 10 * std::ranges::count_if(body, fits) >= 9 * std::ssize(body);
-  return !body.empty() && is_even && (sample.width == 2 || has_numeric_column(sample));
+  const char delimiter = sample.dialect.delimiter;
+  const bool are_edges = sample.width == 2 || (has_numeric_column(sample) && (delimiter == ' ' || sample.width == 3));
+  return !body.empty() && is_even && (are_edges || delimiter == ',' || delimiter == ';');
 }
 
-// Whether every comma below the first row is inside a number that follows the nodes.
+// Whether every comma below the first row is inside a number. Between spaces, "1,2 3,4" may still be three fields.
 bool has_only_decimal_commas(const TableSample& sample) {
   const auto rows = sample.rows_from(sample.rows.size() > 1 ? 1 : 0);
-  return std::ranges::all_of(rows, [](const SampleRow& row) {
+  const std::size_t first = sample.dialect.is_punctuated() ? 0 : 2;
+  return std::ranges::all_of(rows, [&](const SampleRow& row) {
     for (std::size_t at = 0; at < row.cells.size(); ++at) {
-      if (row.cells[at].find(',') != std::string_view::npos && (at < 2 || !is_number(row.cells[at]))) return false;
+      if (row.cells[at].find(',') != std::string_view::npos && (at < first || !is_number(row.cells[at]))) return false;
     }
     return true;
   });
@@ -108,7 +120,7 @@ char find_delimiter(const TextSource& source, std::string_view candidates) {
     TableSample sample = sample_as(source, delimiter);
     const std::size_t header = named_header_row(sample, {});
     if (header != kNoColumn && (delimiter != ' ' || samples.empty())) return delimiter;
-    if (!is_mostly_split(sample)) continue;
+    if (!is_mostly_split(sample) || (delimiter != '\t' && cuts_through_quotes(sample))) continue;
     if (delimiter == '\t') return delimiter;
     if (delimiter == ' ' && cell_at(sample.rows[0].cells, 2).starts_with('{')) return delimiter;
     samples.push_back(std::move(sample));
@@ -149,6 +161,7 @@ TableSample::TableSample(std::string_view text, std::uint64_t line, Dialect as) 
   std::map<std::size_t, std::size_t> rows_of_width;
   std::size_t most_rows = 0;
   bool follows_blank = false;
+  std::string_view comment;
   for (Cells cells; !text.empty() && rows.size() < kRowsSampled;) {
     const std::uint64_t first_line = line;
     const auto record = take_record(text, dialect, line);
@@ -156,8 +169,11 @@ TableSample::TableSample(std::string_view text, std::uint64_t line, Dialect as) 
     if (!record) break;
     const bool is_skipped = rows.empty() ? is_preamble(*record, dialect) : is_remark(*record, dialect);
     split_cells(is_skipped ? "" : *record, dialect, unescaped, cells);
-    if (is_skipped && rows.empty() && !trimmed(*record).empty()) comments.push_back(trimmed(*record));
-    if (!cells.empty()) rows.push_back({cells, *record, first_line, follows_blank});
+    if (is_skipped && !trimmed(*record).empty()) {
+      comment = trimmed(*record);
+      if (rows.empty()) comments.push_back(comment);
+    }
+    if (!cells.empty()) rows.push_back({cells, *record, first_line, follows_blank, std::exchange(comment, {})});
     follows_blank = cells.empty();
     if (cells.size() > 1 && ++rows_of_width[cells.size()] >= most_rows) {
       width = cells.size();

@@ -17,6 +17,7 @@ struct SampleRow {
   std::string_view text;
   std::uint64_t line;
   bool follows_blank;
+  std::string_view comment;  // the last between the row before and this one
 };
 
 // Its views are into the source's opening.

@@ -19,7 +19,9 @@ bool is_blast_hit(const SampleRow& row) {
   if (cells[1] == "*") return true;
   // With other columns before it, the eleventh would be a length or a position.
   constexpr double kLargestEValue = 10;
-  const auto is_count = [](std::string_view cell) { return parse_integer<std::uint64_t>(cell).has_value(); };
+  const auto is_count = [](std::string_view cell) {
+    return parse_integer<std::uint64_t>(cell.substr(0, cell.size() - (cell.ends_with(".0") ? 2 : 0))).has_value();
+  };
   const bool is_e_value = is_number(cells[10]) && !(is_count(cells[10]) && parse_real(cells[10]) > kLargestEValue);
   const bool has_positions = cells[3] != "0" && cells[6] != "0" && cells[7] != "0";
   return is_number(cells[2]) && std::all_of(&cells[3], &cells[10], is_count) && has_positions && is_e_value &&
@@ -33,6 +35,11 @@ Cells blast_fields_in(const TableSample& sample) {
   for (std::string_view comment : sample.comments) {
     if (take_word(comment) == "#" && take_word(comment) == "Fields:")
       split_cells(comment, {',', Quoting::none}, unused, names);
+  }
+  for (std::string_view& name : names) {
+    const std::string word = bare_word(name);
+    if (is_one_of(word, "expectvalue expectedvalue")) name = "evalue";
+    if (is_one_of(word, "identity percentageofidenticalmatches")) name = "pident";
   }
   return names;
 }
