@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Sequence
 
-from bench import against_mcl, busy, default_method, gpu, inflation, ocr_paper, papers, report, rsgc_paper
+from bench import against_mcl, busy, default_method, gpu, inflation, ocr_paper, papers, python_api, report, rsgc_paper
 
 
 def every_paper(names: Sequence[str], threads: int) -> None:
@@ -26,6 +26,7 @@ BENCHMARKS = {
     "papers-flow": papers.flow_claims,
     "papers-rsgc": rsgc_paper.claims,
     "papers-ocr": ocr_paper.claims,
+    "python": python_api.overhead,
     "gpu": gpu.work,
     "gpu-agreement": gpu.same_clusters,
     "gpu-default": gpu.scalable_methods,

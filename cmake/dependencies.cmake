@@ -12,6 +12,7 @@ function(entrain_check_dependencies)
       nlohmann/json.hpp:nlohmann-json3-dev
       sqlite3.h:libsqlite3-dev
       xxhash.h:libxxhash-dev
+      zlib.h:zlib1g-dev
       zstd.h:libzstd-dev)
   foreach(pair IN LISTS needed)
     string(REPLACE ":" ";" pair ${pair})

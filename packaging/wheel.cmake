@@ -12,7 +12,7 @@ if(ENTRAIN_HAS_CUDA)
   set_property(TARGET entrain_gpus entrain_cuda PROPERTY INSTALL_RPATH $ORIGIN)
 endif()
 
-# Only libraries that a plain system lacks are copied. A copy of a common one, such as libgomp or libzstd, would be
+# Only libraries that a plain system lacks are copied. A copy of a common one, such as libstdc++ or libzstd, would be
 # handed to every other module in the process that asks for it.
 install(CODE [[
   file(GET_RUNTIME_DEPENDENCIES EXECUTABLES "$<TARGET_FILE:entrain_command>" RESOLVED_DEPENDENCIES_VAR libraries

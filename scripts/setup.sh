@@ -3,9 +3,13 @@
 
 root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 
-build_packages=(g++ cmake ninja-build libcli11-dev libfast-float-dev libfmt-dev libhwy-dev libisal-dev
+build_packages=(g++ ccache cmake ninja-build libcli11-dev libfast-float-dev libfmt-dev libhwy-dev libisal-dev
   nlohmann-json3-dev libzstd-dev libexpat1-dev libmicrohttpd-dev libsqlite3-dev libxxhash-dev zlib1g-dev)
 test_packages=(libgtest-dev libgmock-dev mcl python3-venv time chromium chromium-driver fonts-dejavu-core zstd)
+test_packages+=(python3-dev git dpkg-dev file groff-base zsh fish curl jq) # for tests/install
+
+# The tests install the project in several ways. With a compiler cache, they don't compile it again each time.
+export CCACHE_DIR=${CCACHE_DIR:-$root/build/ccache}
 
 fail() {
   echo "entrain: $*" >&2
@@ -54,11 +58,14 @@ build() {
   (
     flock 9
     # A CUDA toolkit that comes or goes changes what there is to build.
-    local nvcc
+    local nvcc cache
+    cache=$(command -v ccache || true)
+    export CCACHE_BASEDIR=$root
     nvcc=$(find_nvcc)
     if (($#)) || [[ ! -f $folder/build.ninja || $nvcc != "$(cat "$folder/.nvcc" 2>/dev/null)" ]]; then
       echo "$nvcc" >"$folder/.nvcc"
       cmake -S "$root" -B "$folder" -G Ninja --log-level=WARNING --no-warn-unused-cli -UENTRAIN_NVCC \
+        "-DCMAKE_CXX_COMPILER_LAUNCHER=$cache" "-DCMAKE_CUDA_COMPILER_LAUNCHER=$cache" \
         "-DENTRAIN_CUDA_ARCHITECTURES=$(cuda_architectures)" "$@" ||
         fail "the build could not be set up. It needs a C++20 compiler with OpenMP, CMake 3.22, Ninja, and the" \
           "development files of CLI11, fast_float, fmt, Highway, ISA-L, nlohmann_json, zstd, expat and xxHash, with" \
@@ -69,7 +76,7 @@ build() {
   ) 9>"$folder/.lock" >&2 </dev/null
 }
 
-# Puts the Python tools of the tests and benchmarks on PATH.
+# Puts the Python tools of the tests and benchmarks on PATH, and sets the arguments that build the module for it.
 use_python_tools() {
   local venv=$root/build/venv wanted=$root/scripts/requirements.txt
   if ! cmp -s "$wanted" "$venv/requirements.txt"; then
@@ -78,4 +85,5 @@ use_python_tools() {
     cp "$wanted" "$venv/requirements.txt"
   fi
   PATH=$venv/bin:$PATH
+  python_settings=(-DENTRAIN_PYTHON=ON "-DPython_EXECUTABLE=$venv/bin/python")
 }

@@ -82,7 +82,7 @@ CopiedRows copy_rows(NodeId begin, NodeId end, std::span<const std::uint64_t> of
 EdgeBatches edges_of(const Csr& rows, const Context& context) {
   EdgeBatches batches(rows.size() / kRowsPerPiece + 1);
   parallel_pieces(context, rows.size(), kRowsPerPiece, [&](std::size_t begin, std::size_t end, int /*worker*/) {
-    std::vector<Edge> edges;
+    EdgeBatch edges;
     edges.reserve(rows.offsets[end] - rows.offsets[begin]);
     for (auto row = static_cast<NodeId>(begin); row < end; ++row) {
       rows.for_each(row, [&](NodeId column, float weight) { edges.push_back({row, column, weight}); });
@@ -100,7 +100,7 @@ GraphData graph_of_edges(NodeId node_count, std::span<const NodeId> sources, std
   require_consistent(weights.empty() || weights.size() == sources.size());
   EdgeBatches batches(sources.size() / kEdgesPerPiece + 1);
   parallel_pieces(context, sources.size(), kEdgesPerPiece, [&](std::size_t begin, std::size_t end, int /*worker*/) {
-    std::vector<Edge> edges;
+    EdgeBatch edges;
     edges.reserve(end - begin);
     for (std::size_t at = begin; at < end; ++at) {
       const Edge edge{sources[at], targets[at], weights.empty() ? 1 : weights[at]};
@@ -114,7 +114,7 @@ GraphData graph_of_edges(NodeId node_count, std::span<const NodeId> sources, std
   graph.origin.format = "edges";
   graph.origin.weighted = !weights.empty();
   graph.origin.below_min_weight = sources.size();
-  for (const std::vector<Edge>& batch : batches) graph.origin.below_min_weight -= batch.size();
+  for (const EdgeBatch& batch : batches) graph.origin.below_min_weight -= batch.size();
   build_into(graph, node_count, std::move(batches), options, context);
   return graph;
 }

@@ -16,6 +16,7 @@
 #include "job/summary.h"
 #include "python/arrays.h"
 #include "python/watch.h"
+#include "quality/cuts.h"
 
 namespace nb = nanobind;
 
@@ -170,7 +171,8 @@ Run finished_run(const Job& job, const Graph& graph, Watch& watch) {
 }
 
 std::map<std::string, double> scores_of(const Run& run) {
-  const CutScores cuts = score(run.graph, run.outcome.result.labels);
+  const Result& result = run.outcome.result;
+  const CutScores cuts = cut_scores(GraphData::of(run.graph).adjacency, {result.labels, result.clusters});
   return {{"modularity", cuts.modularity},
           {"mean_ncut", cuts.mean_ncut},
           {"mean_conductance", cuts.mean_conductance},

@@ -1,0 +1,3 @@
+from _entrain_command import main
+
+main()

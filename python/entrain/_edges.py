@@ -1,0 +1,179 @@
+"""Edge arrays, edge tables and other libraries' graphs, each turned into numbered edges."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from entrain._errors import InputError
+
+# A number is a node's place in the result. Far more nodes than edges means that the numbers were meant as names.
+NODES_NEVER_REFUSED = 10_000_000
+MOST_NODES_PER_EDGE = 100
+
+Array = NDArray[Any]
+Keywords = Mapping[str, Any]
+
+
+@dataclass
+class Edges:
+    node_count: int
+    sources: Array
+    targets: Array
+    weights: Array | None
+    names: Array | None = None  # None where nodes go by their numbers
+    undirected: bool = False  # whatever the option `direction` says
+
+
+def objects(values: Iterable[object]) -> Array:
+    """np.array would unpack names that are tuples, and turn numbers among strings into strings."""
+    return np.fromiter(values, dtype=object)
+
+
+def is_missing(value: object) -> bool:
+    return value is None or (isinstance(value, float) and value != value)
+
+
+def _as_column(values: Any) -> Array:
+    if hasattr(values, "__array__"):
+        return np.asarray(values)
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise TypeError("a tuple must hold arrays: (sources, targets) or (sources, targets, weights)")
+    column = objects(values)
+    return np.array(column.tolist()) if all(isinstance(each, int | np.integer) for each in column) else column
+
+
+def _end_by_end(sources: Array, targets: Array) -> Array:
+    """In the order of a file, which is the order that names are numbered in."""
+    ends = np.empty(2 * len(sources), sources.dtype if sources.dtype == targets.dtype else object)
+    ends[0::2], ends[1::2] = sources, targets
+    return ends
+
+
+def _count_numbered(sources: Array, targets: Array) -> int:
+    for ends in (sources, targets):
+        if ends.dtype.kind == "f" and not (np.isfinite(ends) & (ends == np.floor(ends))).all():
+            raise InputError("the nodes of an edge must be whole numbers or names; is the weight the third column?")
+    lowest, highest = int(min(sources.min(), targets.min())), int(max(sources.max(), targets.max()))
+    if lowest < 0 or highest >= max(NODES_NEVER_REFUSED, MOST_NODES_PER_EDGE * len(sources)):
+        raise InputError(
+            f"node {lowest if lowest < 0 else highest} is out of range: numbers in arrays count the nodes from 0."
+            " If they are names, pass a pandas DataFrame or strings"
+        )
+    return highest + 1
+
+
+def from_columns(columns: Sequence[Any]) -> Edges:
+    if len(columns) not in (2, 3):
+        raise InputError(f"an edge has a source, a target and perhaps a weight, not {len(columns)} values")
+    sources, targets, *rest = map(_as_column, columns)
+    if any(column.ndim != 1 or column.shape != sources.shape for column in (sources, targets, *rest)):
+        shapes = ", ".join(str(column.shape) for column in (sources, targets, *rest))
+        raise InputError(f"the edge arrays must be flat and equally long, but their shapes are {shapes}")
+    weights = rest[0] if rest else None
+    if len(sources) > 0 and sources.dtype.kind in "iuf" and targets.dtype.kind in "iuf":
+        return Edges(_count_numbered(sources, targets), sources, targets, weights)
+
+    numbers: dict[Hashable, int] = {}
+    ends = np.array([numbers.setdefault(name, len(numbers)) for name in _end_by_end(sources, targets).tolist()])
+    if any(map(is_missing, numbers)):
+        raise InputError("an edge has a missing node (None or NaN); drop such edges")
+    return Edges(len(numbers), ends[0::2], ends[1::2], weights, objects(numbers))
+
+
+def from_array(array: Array) -> Edges:
+    if array.ndim != 2 or array.shape[1] not in (2, 3):
+        raise InputError(
+            f"an array of edges has 2 or 3 columns, but this one's shape is {array.shape}. Pass an adjacency matrix as"
+            " scipy.sparse.csr_array(matrix), and a row of sources and a row of targets as tuple(array)"
+        )
+    return from_columns(list(np.asarray(array).T))
+
+
+def from_list(rows: list[Any]) -> Edges:
+    if any(isinstance(row, str) or not hasattr(row, "__len__") or len(row) != len(rows[0]) for row in rows):
+        raise InputError("a list must hold edges, all (source, target) or all (source, target, weight)")
+    return from_columns(list(zip(*rows, strict=True)) if rows else [[], []])
+
+
+def chosen_column(labels: list[Hashable], keywords: Keywords, option: str, usual: tuple[str, ...]) -> int | None:
+    wanted = keywords.get(option)
+    if wanted is None:
+        return next((at for at, label in enumerate(labels) if str(label).lower() in usual), None)
+    if wanted in labels:
+        return labels.index(wanted)
+    if str(wanted).isdecimal() and 1 <= int(wanted) <= len(labels):
+        return int(wanted) - 1
+    raise InputError(f"{option} is {wanted!r}, but the table's columns are {labels}")
+
+
+def _table_columns(table: Any, keywords: Keywords) -> list[int]:
+    """The places of the source, the target and, if there is one, the weight."""
+    labels = list(table.columns)
+    unweighted = keywords.get("weight_column") == "none"
+    source = chosen_column(labels, keywords, "source_column", ("source", "src", "from"))
+    target = chosen_column(labels, keywords, "target_column", ("target", "dst", "to"))
+    weight = chosen_column(labels, {} if unweighted else keywords, "weight_column", ("weight",))
+    free = [at for at in range(len(labels)) if at not in (source, target, weight)]
+    if len(free) < (source, target).count(None):
+        raise InputError(f"an edge table needs two columns of nodes, but its columns are {labels}")
+    chosen = [free.pop(0) if at is None else at for at in (source, target)]
+    if weight is None and not unweighted and free:
+        if len(free) > 1 or table.dtypes.iloc[free[0]].kind not in "iuf":
+            raise InputError(f"say which of {[labels[at] for at in free]} is the weight with weight_column, or 'none'")
+        weight = free[0]
+    chosen += [] if weight is None or unweighted else [weight]
+    if len(set(chosen)) < len(chosen):
+        raise InputError("source_column, target_column and weight_column must be different columns")
+    return chosen
+
+
+def from_table(table: Any, keywords: Keywords) -> Edges:
+    import pandas
+
+    sources, targets, *weights = (table.iloc[:, at].to_numpy() for at in _table_columns(table, keywords))
+    ends, names = pandas.factorize(_end_by_end(sources, targets))
+    if (ends < 0).any():
+        raise InputError(
+            f"row {table.index[ends.argmin() // 2]} of the table has a missing node; drop it with dropna()"
+        )
+    return Edges(len(names), ends[0::2], ends[1::2], weights[0] if weights else None, np.asarray(names))
+
+
+def _attribute_weights(values: list[object], keywords: Keywords) -> Array | None:
+    """As in a file, an edge without the attribute weighs 1."""
+    if any(value is not None for value in values):
+        return objects(1 if value is None else value for value in values)
+    if values and keywords.get("weight_column", "none") != "none":
+        raise InputError(f"weight_column is {keywords['weight_column']!r}, but no edge has that attribute")
+    return None
+
+
+def _attribute_names(values: list[object], attribute: str) -> Array:
+    if any(value is None for value in values):
+        raise InputError(f"node {values.index(None)}, counting from 0, has no {attribute!r}; see node_names")
+    return objects(values)
+
+
+def from_networkx(graph: Any, keywords: Keywords) -> Edges:
+    numbers = {node: number for number, node in enumerate(graph)}
+    edges = [(numbers[a], numbers[b], w) for a, b, w in graph.edges(data=keywords.get("weight_column", "weight"))]
+    sources, targets = (np.array([edge[end] for edge in edges], np.uint32) for end in (0, 1))
+    weights = _attribute_weights([edge[2] for edge in edges], keywords)
+    names = objects(numbers)
+    if attribute := keywords.get("node_names"):
+        names = _attribute_names([name for _, name in graph.nodes(data=attribute)], attribute)
+    return Edges(len(numbers), sources, targets, weights, names, not graph.is_directed())
+
+
+def from_igraph(graph: Any, keywords: Keywords) -> Edges:
+    def values(items: Any, attribute: str) -> list[object]:
+        return list(items[attribute]) if attribute in items.attributes() else [None] * len(items)
+
+    ends = np.array(graph.get_edgelist(), np.uint32).reshape(-1, 2)
+    weights = _attribute_weights(values(graph.es, keywords.get("weight_column", "weight")), keywords)
+    attribute = keywords.get("node_names", "name" if "name" in graph.vs.attributes() else None)
+    names = _attribute_names(values(graph.vs, attribute), attribute) if attribute else None
+    return Edges(graph.vcount(), ends[:, 0], ends[:, 1], weights, names, not graph.is_directed())
