@@ -61,7 +61,7 @@ void choose_row(Sweep& sweep) {
             : "did not converge");
   }
   if (std::ranges::count(rows, chosen->bits, &SweepRow::bits) > 1) {
-    sweep.reason += fmt::format("; of equal values, it is nearest to {}", Options().inflation);
+    sweep.reason += fmt::format("; a tie goes to the value nearest {}", Options().inflation);
   }
 }
 

@@ -4,7 +4,7 @@ const CHART = { height: 200, left: 48, right: 14, top: 16, bottom: 36 };
 
 // Round numbers that span the values, but for a hair.
 function linearTicks(low, high, wholeOnly) {
-  const span = high - low || Math.abs(high) || 1;
+  const span = Math.max(high - low, Math.abs(high) / 50) || 1; // rounding noise must not fill a chart
   const power = 10 ** Math.floor(Math.log10(span / 5));
   const step = Math.max(wholeOnly ? 1 : 0, power * [1, 2, 5, 10].find((factor) => factor * power >= span / 5));
   const first = Math.floor(low / step + 0.02);
