@@ -42,8 +42,8 @@ function nodeMap() {
   for (const link of links) link.pull = link.a.cluster === link.b.cluster ? 0.6 : 0.12;
   layOut(nodes, links, { gap: 5, repulsion: 48, reach: 130 });
   fitInto(nodes, MAP.width, MAP.height, MAP.margin, 1.6);
-  const opacity = Math.min(0.55, 9 / Math.sqrt(links.length));
   const edge = (link) => {
+    const opacity = Math.min(0.55, 1.2 / Math.sqrt(Math.min(link.a.links, link.b.links))); // fainter in a crowd
     const style = link.a.cluster === link.b.cluster ? `stroke: ${colourOf(link.a.cluster)}` : "";
     return lineFor(link, { style, "stroke-opacity": style ? 1.5 * opacity : 0.6 * opacity, "stroke-width": 0.5 + 0.7 * link.share });
   };
