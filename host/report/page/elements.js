@@ -12,16 +12,16 @@ function filled(element, attributes, children) {
 
 const html = (tag, attributes = {}, ...children) => filled(document.createElement(tag), attributes, children);
 const svg = (tag, attributes = {}, ...children) =>
-  filled(document.createElementNS(byId("map").namespaceURI, tag), attributes, children);
+    filled(document.createElementNS(byId("map").namespaceURI, tag), attributes, children);
 const tooltip = (text) => svg("title", {}, text);
 
 const whole = (number) => number.toLocaleString("en");
 const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 const rounded = (number) => (Number.isInteger(number) ? whole(number) : String(Number(number.toPrecision(4))));
 const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1)}.`;
-const compactFormat = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
-const compact = (number) =>
-  number !== 0 && Math.abs(number) < 1e-3 ? Number(number.toPrecision(3)).toExponential() : compactFormat.format(number);
+const compactFormat = new Intl.NumberFormat("en", {notation: "compact", maximumSignificantDigits: 4});
+const compact = (number) => number !== 0 && Math.abs(number) < 1e-3 ? Number(number.toPrecision(3)).toExponential() :
+                                                                      compactFormat.format(number);
 
 function omit(text) {
   byId("omitted").append(html("li", {}, text));
@@ -31,14 +31,15 @@ function omit(text) {
 // Clusters count from the largest, so the distribution gives each one's size.
 function sizeOf(cluster) {
   let before = 0;
-  for (let at = details.sizes.length - 1; ; --at) {
+  for (let at = details.sizes.length - 1;; --at) {
     const [size, count] = details.sizes[at];
     before += count;
     if (cluster < before) return size;
   }
 }
 
-const PALETTE = ["#5b8ff0", "#f2a03d", "#4fbf8b", "#ee6f6f", "#a784e8", "#4cc3d9", "#e8c843", "#ec8cc3", "#9cc44d", "#bd9272"];
+const PALETTE =
+    ["#5b8ff0", "#f2a03d", "#4fbf8b", "#ee6f6f", "#a784e8", "#4cc3d9", "#e8c843", "#ec8cc3", "#9cc44d", "#bd9272"];
 const HUE_STEP = 83;
 
 function colourOf(cluster) {

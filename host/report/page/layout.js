@@ -24,7 +24,7 @@ function pushApart(bodies, push, gap, reach) {
 }
 
 function pullAlongLinks(links, heat, gap) {
-  for (const { a, b, pull } of links) {
+  for (const {a, b, pull} of links) {
     const [dx, dy] = [b.x - a.x, b.y - a.y];
     const distance = Math.hypot(dx, dy) || 1;
     const share = (heat * pull * (distance - 1.6 * (a.radius + b.radius) - gap)) / distance;
@@ -44,24 +44,24 @@ function pullTowards(bodies, x, y, xShare, yShare) {
 
 // Gives x and y to each of `bodies` ({ radius, cluster }), in a cloud wider than it is high. `links` are
 // { a, b, pull }, with pull from 0 to 1.
-function layOut(bodies, links, { gap, repulsion, reach }) {
+function layOut(bodies, links, {gap, repulsion, reach}) {
   const groups = [];
   for (const body of bodies) {
     (groups[body.cluster] ??= []).push(body);
     body.links = 0;
   }
-  for (const { a, b } of links) {
+  for (const {a, b} of links) {
     ++a.links;
     ++b.links;
   }
   const spiral = (turn, distance) => [distance * Math.cos(2.4 * turn), distance * Math.sin(2.4 * turn)];
   let placed = 0;
   groups.forEach((group, cluster) => {
-    const isAlone = group.every((body) => body.links === 0); // it starts outside, so as not to be caught among others
+    const isAlone = group.every((body) => body.links === 0);  // it starts outside, so as not to be caught among others
     const [x, y] = spiral(cluster, 4 * gap * Math.sqrt(isAlone ? placed + 4 * bodies.length : placed));
     group.forEach((body, at) => {
       const [dx, dy] = spiral(at, gap * Math.sqrt(at));
-      Object.assign(body, { x: x + dx, y: y + dy });
+      Object.assign(body, {x: x + dx, y: y + dy});
     });
     placed += group.length;
   });
@@ -80,9 +80,9 @@ function layOut(bodies, links, { gap, repulsion, reach }) {
 
 // Moves the bodies to fill a frame. Their radii shrink with the distances, but grow by no more than `mostGrowth`.
 function fitInto(bodies, width, height, margin, mostGrowth) {
-  const extent = (axis) => [
-    Math.min(...bodies.map((body) => body[axis] - body.radius)),
-    Math.max(...bodies.map((body) => body[axis] + body.radius)),
+  const extent = (axis) =>
+      [Math.min(...bodies.map((body) => body[axis] - body.radius)),
+       Math.max(...bodies.map((body) => body[axis] + body.radius)),
   ];
   const [[left, right], [top, bottom]] = [extent("x"), extent("y")];
   const zoom = Math.min((width - 2 * margin) / (right - left), (height - 2 * margin) / (bottom - top), 4);

@@ -1,11 +1,18 @@
 // The headline figures, the sizes and the facts; then the whole page.
 
-const METHOD_NAMES = { mcl: "MCL", rmcl: "R-MCL", mlrmcl: "MLR-MCL", rsgc: "RSGC", ocr: "OCR", "ocr-hk": "OCR-HK" };
+const METHOD_NAMES = {
+  mcl: "MCL",
+  rmcl: "R-MCL",
+  mlrmcl: "MLR-MCL",
+  rsgc: "RSGC",
+  ocr: "OCR",
+  "ocr-hk": "OCR-HK"
+};
 
 const term = ([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value));
 
 function drawHeadline() {
-  const { options } = summary;
+  const {options} = summary;
   const name = summary.graph === "-" ? "Standard input" : summary.graph || "Clusters";
   document.title = `${name} – Entrain report`;
   byId("title").textContent = name;
@@ -17,11 +24,19 @@ function drawHeadline() {
     `${summary.seconds.toFixed(2)} s on ${summary.backend} (${summary.device})`,
   ].filter(Boolean).join(" · ");
   byId("warning").hidden = summary.converged;
-  byId("warning").textContent =
-    `The run had not converged after ${counted(summary.iterations, "iteration")}, and the clusters are those of the last.`;
+  byId("warning").textContent = `The run had not converged after ${
+      counted(summary.iterations, "iteration")}, and the clusters are those of the last.`;
 
-  const counts = { Nodes: "nodes", Edges: "edges", Clusters: "clusters", Largest: "largest_cluster", Singletons: "singletons", Outliers: "outliers" };
-  const figures = Object.entries(counts).filter(([, key]) => key in summary).map(([title, key]) => [title, whole(summary[key])]);
+  const counts = {
+    Nodes: "nodes",
+    Edges: "edges",
+    Clusters: "clusters",
+    Largest: "largest_cluster",
+    Singletons: "singletons",
+    Outliers: "outliers"
+  };
+  const figures =
+      Object.entries(counts).filter(([, key]) => key in summary).map(([title, key]) => [title, whole(summary[key])]);
   byId("figures").append(...[...figures, ["Modularity", summary.modularity.toFixed(3)]].map(term));
 }
 
@@ -33,29 +48,36 @@ function drawSizes() {
   const first = binOf(details.sizes[0][0]);
   const bins = [];
   for (let bin = first; bin <= binOf(summary.largest_cluster); ++bin) {
-    bins.push({ low: lowOf(bin), high: lowOf(bin + 1) - 1, clusters: 0, nodes: 0 });
+    bins.push({low: lowOf(bin), high: lowOf(bin + 1) - 1, clusters: 0, nodes: 0});
   }
   for (const [size, count] of details.sizes) {
     bins[binOf(size) - first].clusters += count;
     bins[binOf(size) - first].nodes += size * count;
   }
-  const bars = (key) =>
-    bins.map((bin) => {
-      const range = bin.low === bin.high ? whole(bin.low) : `${whole(bin.low)}–${whole(bin.high)}`;
-      const label = bins.length <= 5 || bin.low === bin.high ? range : `${whole(bin.low)}+`;
-      return { label, value: bin[key], text: `Size ${range}: ${counted(bin.clusters, "cluster")}, ${counted(bin.nodes, "node")}` };
-    });
+  const bars = (key) => bins.map((bin) => {
+    const range = bin.low === bin.high ? whole(bin.low) : `${whole(bin.low)}–${whole(bin.high)}`;
+    const label = bins.length <= 5 || bin.low === bin.high ? range : `${whole(bin.low)}+`;
+    return {
+      label,
+      value: bin[key],
+      text: `Size ${range}: ${counted(bin.clusters, "cluster")}, ${counted(bin.nodes, "node")}`
+    };
+  });
   byId("sizes").append(
-    barChart({ title: "Clusters of each size", xLabel: "cluster size", bars: bars("clusters") }),
-    barChart({ title: "Nodes that they hold", xLabel: "cluster size", bars: bars("nodes") }),
+      barChart({title: "Clusters of each size", xLabel: "cluster size", bars: bars("clusters")}),
+      barChart({title: "Nodes that they hold", xLabel: "cluster size", bars: bars("nodes")}),
   );
 }
 
 function drawFacts() {
-  const textOf = (value) => (typeof value === "boolean" ? (value ? "yes" : "no") : typeof value === "number" ? rounded(value) : value);
+  const textOf = (value) =>
+      (typeof value === "boolean"    ? (value ? "yes" : "no") :
+           typeof value === "number" ? rounded(value) :
+                                       value);
   const plain = (facts) => Object.entries(facts).filter(([, value]) => value !== "" && typeof value !== "object");
   byId("facts").append(...plain(summary).map(([key, value]) => term([key.replaceAll("_", " "), textOf(value)])));
-  byId("options").append(...plain(summary.options).map(([key, value]) => term([`--${key.replaceAll("_", "-")}`, String(value)])));
+  byId("options").append(
+      ...plain(summary.options).map(([key, value]) => term([`--${key.replaceAll("_", "-")}`, String(value)])));
 }
 
 drawHeadline();

@@ -1,18 +1,23 @@
 // The map: the nodes of a small graph, or the largest clusters of a large one.
 
-const MAP = { width: 740, height: 460, margin: 18 };
+const MAP = {
+  width: 740,
+  height: 460,
+  margin: 18
+};
 
 function linksBetween(bodies) {
   const heaviest = Math.max(...details.map.links.map(([, , weight]) => weight));
-  return details.map.links.map(([a, b, weight]) => ({ a: bodies[a], b: bodies[b], weight, share: weight / heaviest }));
+  return details.map.links.map(([a, b, weight]) => ({a: bodies[a], b: bodies[b], weight, share: weight / heaviest}));
 }
 
-const lineFor = ({ a, b }, attributes, ...children) =>
-  svg("line", { x1: a.x, y1: a.y, x2: b.x, y2: b.y, ...attributes }, ...children);
+const lineFor = ({a, b}, attributes, ...children) =>
+    svg("line", {x1: a.x, y1: a.y, x2: b.x, y2: b.y, ...attributes}, ...children);
 
 function circleFor(body, text) {
-  const { x, y, radius, cluster } = body;
-  const circle = svg("circle", { cx: x, cy: y, r: radius, fill: colourOf(cluster), "data-cluster": cluster }, tooltip(text));
+  const {x, y, radius, cluster} = body;
+  const circle =
+      svg("circle", {cx: x, cy: y, r: radius, fill: colourOf(cluster), "data-cluster": cluster}, tooltip(text));
   circle.classList.toggle("outlier", Boolean(body.outlier));
   circle.addEventListener("click", () => showCluster(cluster));
   return circle;
@@ -28,29 +33,31 @@ function nodeLabels(nodes) {
     const letters = [...node.name];
     const text = letters.length > 18 ? `${letters.slice(0, 8).join("")}…${letters.slice(-8).join("")}` : node.name;
     const half = 3.3 * text.length + 2;
-    const box = { x: Math.min(Math.max(node.x, half), MAP.width - half), y: node.y - node.radius - 6, half };
-    if (taken.some((other) => Math.abs(other.x - box.x) < other.half + half && Math.abs(other.y - box.y) < 13)) return [];
+    const box = {x: Math.min(Math.max(node.x, half), MAP.width - half), y: node.y - node.radius - 6, half};
+    if (taken.some((other) => Math.abs(other.x - box.x) < other.half + half && Math.abs(other.y - box.y) < 13))
+      return [];
     taken.push(box);
     named.add(node.cluster);
-    return svg("text", { class: "name", x: box.x, y: box.y }, text);
+    return svg("text", {class: "name", x: box.x, y: box.y}, text);
   });
 }
 
 function nodeMap() {
-  const nodes = details.map.nodes.map(([name, cluster, outlier]) => ({ name, cluster, outlier, radius: 5, x: 0, y: 0 }));
+  const nodes = details.map.nodes.map(([name, cluster, outlier]) => ({name, cluster, outlier, radius: 5, x: 0, y: 0}));
   const links = linksBetween(nodes);
   for (const link of links) link.pull = link.a.cluster === link.b.cluster ? 0.6 : 0.12;
-  layOut(nodes, links, { gap: 5, repulsion: 48, reach: 130 });
+  layOut(nodes, links, {gap: 5, repulsion: 48, reach: 130});
   fitInto(nodes, MAP.width, MAP.height, MAP.margin, 1.6);
   const edge = (link) => {
-    const opacity = Math.min(0.55, 1.2 / Math.sqrt(Math.min(link.a.links, link.b.links))); // fainter in a crowd
+    const opacity = Math.min(0.55, 1.2 / Math.sqrt(Math.min(link.a.links, link.b.links)));  // fainter in a crowd
     const style = link.a.cluster === link.b.cluster ? `stroke: ${colourOf(link.a.cluster)}` : "";
-    return lineFor(link, { style, "stroke-opacity": style ? 1.5 * opacity : 0.6 * opacity, "stroke-width": 0.5 + 0.7 * link.share });
+    return lineFor(
+        link, {style, "stroke-opacity": style ? 1.5 * opacity : 0.6 * opacity, "stroke-width": 0.5 + 0.7 * link.share});
   };
   const describe = (node) => `${node.name}: cluster ${node.cluster}${node.outlier ? ", outlier" : ""}`;
   byId("map-title").textContent = "Map of the nodes";
-  byId("map-note").textContent =
-    `Colour is the cluster, and grey a singleton.${summary.outliers ? " A ring marks an outlier." : ""} Click a node to list its cluster.`;
+  byId("map-note").textContent = `Colour is the cluster, and grey a singleton.${
+      summary.outliers ? " A ring marks an outlier." : ""} Click a node to list its cluster.`;
   if (links.length < details.map.all_links) {
     omit(`The map draws each node's heaviest edges: ${whole(links.length)} of ${whole(details.map.all_links)}.`);
   }
@@ -58,34 +65,39 @@ function nodeMap() {
 }
 
 function clusterMap() {
-  const clusters = Array.from({ length: details.map.count }, (_, cluster) => ({ cluster, size: sizeOf(cluster), x: 0, y: 0 }));
-  const covered = clusters.reduce((sum, { size }) => sum + size, 0);
+  const clusters =
+      Array.from({length: details.map.count}, (_, cluster) => ({cluster, size: sizeOf(cluster), x: 0, y: 0}));
+  const covered = clusters.reduce((sum, {size}) => sum + size, 0);
   for (const body of clusters) body.radius = Math.max(5, 130 * Math.sqrt(body.size / covered));
   const links = linksBetween(clusters);
   for (const link of links) link.pull = 0.25 + 0.5 * Math.sqrt(link.share);
-  layOut(clusters, links, { gap: 14, repulsion: 190, reach: 200 });
+  layOut(clusters, links, {gap: 14, repulsion: 190, reach: 200});
   fitInto(clusters, MAP.width, MAP.height, MAP.margin, 1.2);
-  const line = (link) =>
-    lineFor(link, { "stroke-width": 0.7 + 4 * link.share ** 1.5, "stroke-opacity": 0.25 + 0.2 * link.share },
+  const line = (link) => lineFor(
+      link, {"stroke-width": 0.7 + 4 * link.share ** 1.5, "stroke-opacity": 0.25 + 0.2 * link.share},
       tooltip(`Clusters ${link.a.cluster} and ${link.b.cluster}: weight ${rounded(link.weight)}`));
-  const describe = ({ cluster, size }) => `Cluster ${cluster}: ${counted(size, "node")}, around ${details.rows[cluster][3].join(", ")}`;
-  const number = ({ x, y, cluster }) => svg("text", { class: "number", x, y }, cluster);
+  const describe = ({cluster, size}) =>
+      `Cluster ${cluster}: ${counted(size, "node")}, around ${details.rows[cluster][3].join(", ")}`;
+  const number = ({x, y, cluster}) => svg("text", {class: "number", x, y}, cluster);
 
   const isWhole = clusters.length === summary.clusters;
   byId("map-title").textContent = isWhole ? "Map of the clusters" : `Map of the ${clusters.length} largest clusters`;
-  byId("map-note").textContent = "Area is the number of nodes, and a line the weight between two clusters. Click one to list it.";
+  byId("map-note").textContent =
+      "Area is the number of nodes, and a line the weight between two clusters. Click one to list it.";
   if (!isWhole) {
-    omit(`The map has ${clusters.length} of ${whole(summary.clusters)} clusters, with ${whole(covered)} of ${whole(summary.nodes)} nodes.`);
+    omit(`The map has ${clusters.length} of ${whole(summary.clusters)} clusters, with ${whole(covered)} of ${
+        whole(summary.nodes)} nodes.`);
   }
   if (links.length < details.map.all_links) {
-    omit(`The map draws each of its clusters' heaviest links: ${whole(links.length)} of ${whole(details.map.all_links)}.`);
+    omit(`The map draws each of its clusters' heaviest links: ${whole(links.length)} of ${
+        whole(details.map.all_links)}.`);
   }
-  const labelled = clusters.filter(({ radius }) => radius >= 8);
+  const labelled = clusters.filter(({radius}) => radius >= 8);
   return [...links.map(line), ...clusters.map((body) => circleFor(body, describe(body))), ...labelled.map(number)];
 }
 
 function drawMap() {
-  filled(byId("map"), { viewBox: `0 0 ${MAP.width} ${MAP.height}` }, details.map.nodes ? nodeMap() : clusterMap());
+  filled(byId("map"), {viewBox: `0 0 ${MAP.width} ${MAP.height}`}, details.map.nodes ? nodeMap() : clusterMap());
 }
 
 // Fades all but these clusters; null fades none.

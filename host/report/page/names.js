@@ -20,8 +20,10 @@ class NameIndex {
     let [low, high] = [0, this.starts.length];
     while (high - low > 1) {
       const middle = (low + high) >> 1;
-      if (this.starts[middle] <= offset) low = middle;
-      else high = middle;
+      if (this.starts[middle] <= offset)
+        low = middle;
+      else
+        high = middle;
     }
     return low;
   }
@@ -33,7 +35,7 @@ class NameIndex {
     const seen = new Set();
     const matches = new Map();
     for (const pattern of [new RegExp(`\t${literal}(?![^\t\n])`, "gi"), new RegExp(literal, "gi")]) {
-      for (let match; seen.size < MOST_MATCHES && (match = pattern.exec(this.text)); ) {
+      for (let match; seen.size < MOST_MATCHES && (match = pattern.exec(this.text));) {
         const start = this.text.lastIndexOf("\t", match.index) + 1;
         nameEnd.lastIndex = start;
         pattern.lastIndex = nameEnd.exec(this.text).index;
@@ -44,7 +46,7 @@ class NameIndex {
         matches.get(cluster).push(this.text.slice(start, pattern.lastIndex));
       }
     }
-    return { matches, count: seen.size };
+    return {matches, count: seen.size};
   }
 }
 
