@@ -12,8 +12,8 @@ from bench.graphs import ROOT
 from bench.make_graph import families, social
 from bench.measure import print_table
 
-# Each has about 10 million edges. MCL on families is the quickest clustering, so it shows the most overhead.
-GRAPHS = ("families-400000", "social-1000000")
+# Each has about 10 million edges. Families are clustered sooner, so they show the most overhead.
+GRAPHS = ("families-360000", "social-1000000")
 
 
 def _upper_triangle(kind: str, nodes: int) -> Any:
@@ -31,7 +31,6 @@ def _rows(name: str, threads: int) -> Iterator[list[object]]:
     import entrain
 
     kind, nodes = name.split("-")
-    method: Any = "mcl" if kind == "families" else "mlrmcl"
     upper = _upper_triangle(kind, int(nodes))
     forms = {"symmetric CSR": upper + upper.T}
     if kind == "families":
@@ -43,14 +42,14 @@ def _rows(name: str, threads: int) -> Iterator[list[object]]:
         }
     for form, graph in forms.items():
         start = time.perf_counter()
-        result = entrain.cluster(graph, method=method, threads=threads, backend="cpu")
+        result = entrain.cluster(graph, threads=threads, backend="cpu")
         whole, clustering = time.perf_counter() - start, result.summary["seconds"]
         times = [f"{clustering:.2f}", f"{whole - clustering:.2f}", f"{whole / clustering - 1:.1%}"]
-        yield [name, f"{result.summary['edges']:,}", method, form, *times]
+        yield [name, f"{result.summary['edges']:,}", form, *times]
 
 
 def overhead(names: Sequence[str], threads: int) -> None:
     """entrain.cluster() on a SciPy matrix of 10 million edges, beside the clustering alone"""
     sys.path.insert(0, str(ROOT / "build" / "release" / "python"))
-    header = ["graph", "edges", "method", "given as", "clustering, s", "all else, s", "overhead"]
+    header = ["graph", "edges", "given as", "clustering, s", "all else, s", "overhead"]
     print_table(header, (row for name in names or GRAPHS for row in _rows(name, threads)))
