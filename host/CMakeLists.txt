@@ -29,6 +29,7 @@ file(GLOB command_sources CONFIGURE_DEPENDS cli/*.cpp manual/*.cpp)
 add_executable(entrain_command ${command_sources})
 set_target_properties(entrain_command PROPERTIES OUTPUT_NAME entrain)
 target_link_libraries(entrain_command PRIVATE entrain_internals CLI11::CLI11)
+include(service/command.cmake)
 
 # In a folder of its own, so that it shadows the real mcl only for those who put that folder on their PATH.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/mcl-bin)

@@ -6,12 +6,14 @@
 #include <CLI/CLI.hpp>
 #include <vector>
 
+#include "batch/batch.h"
 #include "cli/console.h"
 #include "io/output_file.h"
 #include "job/option_table.h"
 #include "job/score.h"
 #include "job/summary.h"
 #include "manual/manual_commands.h"
+#include "service/serve.h"
 
 namespace entrain {
 namespace {
@@ -89,6 +91,36 @@ void add_score_command(CLI::App& app, Job& job) {
   });
 }
 
+void add_run_command(CLI::App& app, BatchSettings& settings) {
+  CLI::App& command = *app.add_subcommand("run", "Run the jobs of a JSON file, and compare them");
+  command.add_option("JOBS", settings.file, "The batch file")->required()->type_name("");
+  command.add_flag("--json", settings.as_json, "Print the comparison as JSON");
+  command.add_option("--summary", settings.summary, "Also write the comparison as JSON")->type_name("FILE");
+  command.add_flag("--force", settings.force, "Run the unchanged jobs too");
+  command.add_flag("--dry-run", settings.dry_run, "Check the file and list its jobs; run and write nothing");
+  command.add_flag("-q,--quiet", settings.quiet, "No progress; warnings and errors still show");
+  command.callback([&settings] { run_batch(settings); });
+}
+
+void add_serve_command(CLI::App& app, ServeSettings& settings) {
+  CLI::App& command = *app.add_subcommand("serve", "Run jobs over HTTP, with a page for people");
+  const auto add = [&](const std::string& flag, auto& value, const std::string& type, const std::string& help) {
+    return command.add_option(flag, value, help)->type_name(type)->take_last();
+  };
+  const auto between = [](int lowest, int highest) { return CLI::Range(lowest, highest).description(""); };
+  add("--host", settings.host, "ADDRESS", "Any but loopback needs a token in ENTRAIN_TOKEN (default: 127.0.0.1)");
+  add("--port", settings.port, "NUMBER", "0 takes a free one (default: 8080)")->check(between(0, 65535));
+  add("--data", settings.data, "DIR", "Where graphs, jobs and results are kept (default: entrain-data)");
+  add("--jobs", settings.jobs, "NUMBER", "How many run at a time (default: one for each GPU, or one)")
+      ->check(between(1, 64));
+  add("--memory", settings.memory, "SIZE", "Each job's limit (default: its share of 90% of what is free)");
+  add("--max-upload", settings.max_upload, "SIZE", "The largest graph file (default: 16G)");
+  add("--max-queue", settings.max_queue, "NUMBER", "The most jobs that may wait (default: 1000)")
+      ->check(between(1, 100'000));
+  command.add_flag("-q,--quiet", settings.quiet, "Log only the address and failures");
+  command.callback([&settings] { serve(settings); });
+}
+
 }  // namespace
 
 void print(std::string_view text) { (OutputFile("-") << text).commit(); }
@@ -102,8 +134,13 @@ void run_entrain_command(std::span<const std::string> arguments) {
   add_info_command(app, job);
   add_score_command(app, job);
   add_devices_command(app);
+  BatchSettings batch;
+  add_run_command(app, batch);
+  ServeSettings service;
+  add_serve_command(app, service);
   app.add_subcommand("mcl", "Take mcl's own command line; see entrain mcl -h");
   app.add_subcommand("options", "Print every option as Markdown")->callback([] { print(option_reference()); });
+  app.add_subcommand("schema", "Print the JSON Schema of a batch file")->callback([] { print(batch_schema()); });
   add_manual_commands(app);
 
   try {

@@ -4,12 +4,14 @@
 
 #include "cli/commands.h"
 #include "cli/exit.h"
+#include "service/serve.h"
 
 namespace {
 
 void run(std::span<const std::string> words) {
   if (std::filesystem::path(words.front()).filename() == "mcl") return entrain::run_mcl_command(words.subspan(1));
   if (words.size() > 1 && words[1] == "mcl") return entrain::run_mcl_command(words.subspan(2));
+  if (words.size() > 1 && words[1] == entrain::kJobChildCommand) return entrain::run_job_child(words.subspan(2));
   entrain::run_entrain_command(words.subspan(1));
 }
 

@@ -1,0 +1,100 @@
+#include "batch/journal.h"
+
+#include <fmt/core.h>
+
+#include <fstream>
+
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+#include "io/output_file.h"
+
+namespace entrain {
+namespace {
+
+constexpr int kJournalVersion = 1;
+
+std::string hash_text(XXH128_hash_t hash) { return fmt::format("{:016x}{:016x}", hash.high64, hash.low64); }
+
+// Empty unless it is a plain file that can be read: a pipe would be used up.
+std::string content_hash(const std::string& path) {
+  if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return {};
+  std::ifstream file(path, std::ios::binary);
+  XXH3_state_t state{};
+  XXH3_128bits_reset(&state);
+  std::string block(1 << 16, '\0');
+  while (file.read(block.data(), static_cast<std::streamsize>(block.size())).gcount() > 0) {
+    XXH3_128bits_update(&state, block.data(), file.gcount());
+  }
+  return file.eof() ? hash_text(XXH3_128bits_digest(&state)) : "";
+}
+
+std::string output_hashes(const PlannedJob& planned) {
+  std::string hashes;
+  for (const std::string& path : planned.outputs) hashes += content_hash(path) + ";";
+  return hashes;
+}
+
+std::string journal_line(const Json& record) { return record.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n"; }
+
+}  // namespace
+
+Journal::Journal(const std::string& batch_file) : path_(batch_file) {
+  path_.replace_filename("." + path_.filename().string() + ".done");
+  std::ifstream file(path_);
+  for (std::string line; std::getline(file, line);) {
+    Json record = Json::parse(line, nullptr, false);
+    if (record.is_object() && record["format_version"] == kJournalVersion && record["job"].is_string() &&
+        record["outputs"].is_string() && record["figures"].is_object()) {
+      records_[record["job"].get<std::string>()] = record;
+    }
+  }
+}
+
+std::string Journal::fingerprint(const PlannedJob& planned) {
+  std::string text(version());
+  for (const OptionSpec& spec : option_table()) {
+    // Paths count as they are written, so neither the working folder nor a move of the whole matters.
+    const Json value = planned.settings.value(std::string(spec.name), Json());
+    if (!value.is_null()) text += fmt::format("\n{}={}", spec.name, journal_line(value));
+  }
+  text += journal_line(planned.settings["graph"]);
+  for (const std::string& path : planned.inputs) {
+    const auto [hash, is_new] = input_hashes_.try_emplace(path);
+    if (is_new) hash->second = content_hash(path);
+    if (hash->second.empty()) return {};
+    text += hash->second;
+  }
+  return hash_text(XXH3_128bits(text.data(), text.size()));
+}
+
+std::optional<Json> Journal::figures(const PlannedJob& planned, const std::string& fingerprint) const {
+  const auto found = records_.find(fingerprint);
+  if (found == records_.end() || found->second["outputs"] != output_hashes(planned)) return std::nullopt;
+  return std::optional<Json>(std::in_place, found->second["figures"]);
+}
+
+bool Journal::keep_only(std::span<const std::string> fingerprints) {
+  try {
+    OutputFile file(path_);
+    for (const std::string& fingerprint : fingerprints) {
+      if (const auto found = records_.find(fingerprint); found != records_.end()) file << journal_line(found->second);
+    }
+    file.commit();
+    return true;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
+bool Journal::record(const PlannedJob& planned, const std::string& fingerprint, const Json& figures) {
+  if (fingerprint.empty()) return true;
+  std::ofstream file(path_, std::ios::app);
+  file << journal_line({{"format_version", kJournalVersion},
+                        {"job", fingerprint},
+                        {"outputs", output_hashes(planned)},
+                        {"figures", figures}});
+  return file.flush().good();
+}
+
+}  // namespace entrain

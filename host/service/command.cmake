@@ -1,0 +1,19 @@
+# Batch runs and the service are part of the command, not of the library, and so is what they link.
+find_package(SQLite3 3.35 REQUIRED)
+find_package(Threads REQUIRED)
+find_library(MICROHTTPD_LIBRARY microhttpd REQUIRED)
+find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
+
+file(GLOB front_end_sources CONFIGURE_DEPENDS batch/*.cpp service/*.cpp)
+target_sources(entrain_command PRIVATE ${front_end_sources})
+target_include_directories(entrain_command SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})
+target_link_libraries(entrain_command PRIVATE nlohmann_json::nlohmann_json SQLite::SQLite3 Threads::Threads
+                                              ${MICROHTTPD_LIBRARY})
+# None of this is hot, and the JSON library takes twice as long to compile at -O3.
+set_source_files_properties(${front_end_sources} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+
+entrain_embed(entrain_command kServiceComponents service/components.json)
+entrain_embed(entrain_command kServicePage service/page/index.html)
+entrain_embed(entrain_command kServiceFrame service/page/frame.html)
+entrain_embed(entrain_command kServiceStyle service/page/page.css)
+entrain_embed(entrain_command kServiceScript service/page/api.js service/page/form.js service/page/jobs.js)

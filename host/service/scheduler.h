@@ -1,0 +1,60 @@
+// Takes jobs from the store's queue, oldest first, and runs them: a few at a time, and one on each GPU.
+#pragma once
+
+#include <condition_variable>
+#include <memory>
+#include <thread>
+#include <vector>
+
+#include "service/attempt.h"
+#include "service/metrics.h"
+
+namespace entrain {
+
+struct Capacity {
+  int jobs = 1;
+  std::vector<int> gpus;  // those that can be used
+  Allowance allowance;
+};
+
+// The GPUs that can be used. A child process looks, so that the server never loads CUDA.
+std::vector<int> usable_gpus();
+
+class Scheduler {
+ public:
+  Scheduler(Store& store, Metrics& metrics, Capacity capacity, bool quiet);
+  ~Scheduler();
+
+  // Starts no more jobs, and kills the running ones, which the next start finds interrupted.
+  void stop();
+
+  const Capacity& capacity() const { return capacity_; }
+
+  // After a job has been added to the store.
+  void wake();
+  // False if the job was over already.
+  bool cancel(const std::string& id);
+  // Null unless it is running.
+  Json progress(const std::string& id) const;
+
+ private:
+  void work();
+  std::shared_ptr<Attempt> next_attempt();
+  std::optional<int> free_gpu(int wanted) const;
+  void carry_out(Attempt& attempt);
+  bool record(const Attempt& attempt, const std::string& state, const Json& outcome);
+  std::shared_ptr<Attempt> running(const std::string& id) const;
+
+  Store& store_;
+  Metrics& metrics_;
+  const Capacity capacity_;
+  const bool quiet_;
+
+  mutable std::mutex mutex_;  // never held during a write to the store
+  std::condition_variable changed_;
+  std::map<std::string, std::shared_ptr<Attempt>> running_;
+  bool stopping_ = false;
+  std::vector<std::thread> workers_;
+};
+
+}  // namespace entrain
