@@ -35,9 +35,9 @@ DataFolder::DataFolder(const std::string& path) {
   if (!error && fs::create_directories(root_, error)) fs::permissions(root_, fs::perms::owner_all, error);
   if (error == std::errc::no_space_on_device) throw DiskFull();
   if (error) refuse("can't be created: " + error.message());
-  for (const fs::path& folder : {graphs(), jobs()}) {
-    if (fs::exists(database(), error) || !fs::exists(folder, error) || fs::is_empty(folder, error)) continue;
-    refuse(fmt::format("it has files in {}/ but no database, and they would be lost", folder.filename().string()));
+  const auto has_content = [&](const fs::path& part) { return fs::exists(part, error) && !fs::is_empty(part, error); };
+  if (!has_content(database()) && (has_content(graphs()) || has_content(jobs()))) {
+    refuse("it has files in graphs/ or jobs/ but no database, and they would be lost");
   }
 
   // Children inherit the lock, so a new server waits for those of a killed one to be gone.
