@@ -160,8 +160,8 @@ class BatchRun {
   }
 
   void throw_if_any_failed() const {
-    const std::string message =
-        fmt::format("{} of {} failed", std::ranges::count(rows_, "failed", &JobRow::state), counted(rows_.size(), "job"));
+    const std::string message = fmt::format("{} of {} failed", std::ranges::count(rows_, "failed", &JobRow::state),
+                                            counted(rows_.size(), "job"));
     if (exit_codes_.contains(1)) throw std::runtime_error(message);
     if (exit_codes_.contains(3)) throw ResourceError(message);
     if (exit_codes_.contains(2)) throw InputError(message);

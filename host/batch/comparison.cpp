@@ -52,8 +52,8 @@ std::vector<Column> columns_of(std::span<const JobRow> rows) {
     add(key, false, [&](const JobRow& row) { return row.planned->settings.value(key, Json()); });
   }
   add("state", false, [](const JobRow& row) { return Json(row.state); });
-  for (const std::string key : {"chosen_inflation", "nodes", "clusters", "largest_cluster", "modularity", "mean_ncut", "ami", "ari",
-                                "accuracy", "mmr", "enriched_clusters", "converged", "seconds"}) {
+  for (const std::string key : {"chosen_inflation", "nodes", "clusters", "largest_cluster", "modularity", "mean_ncut",
+                                "ami", "ari", "accuracy", "mmr", "enriched_clusters", "converged", "seconds"}) {
     add(key, true, [&](const JobRow& row) { return row.figures.value(key, Json()); });
   }
   return columns;

@@ -35,7 +35,9 @@ std::string output_hashes(const PlannedJob& planned) {
   return hashes;
 }
 
-std::string journal_line(const Json& record) { return record.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n"; }
+std::string journal_line(const Json& record) {
+  return record.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n";
+}
 
 }  // namespace
 

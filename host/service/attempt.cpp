@@ -53,8 +53,9 @@ std::optional<Json> Attempt::run(const Store& store, const Allowance& allowance)
     // The job keeps to its budget itself; this is for when it fails to. A limit on address space would break CUDA.
     if (child.resident_bytes() > limit) {
       outcome.erase("summary");
-      outcome["error"] = fmt::format("the job needed more memory than its limit of {}; raise its memory, or the server's --memory",
-                                     readable_bytes(limit));
+      outcome["error"] =
+          fmt::format("the job needed more memory than its limit of {}; raise its memory, or the server's --memory",
+                      readable_bytes(limit));
       return outcome;
     }
   }

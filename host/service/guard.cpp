@@ -21,7 +21,9 @@ bool bears(const Request& request, const std::string& token) {
   return lower_case(take_word(rest)) == "bearer" && is_same_secret(trimmed(rest), token);
 }
 
-std::string without_port(const std::string& host) { return host.ends_with(']') ? host : host.substr(0, host.rfind(':')); }
+std::string without_port(const std::string& host) {
+  return host.ends_with(']') ? host : host.substr(0, host.rfind(':'));
+}
 
 // A page can set neither header. The first is right behind a proxy too; the second is for older browsers.
 bool is_from_another_site(const Request& request) {
@@ -29,7 +31,8 @@ bool is_from_another_site(const Request& request) {
     return site != "same-origin" && site != "none";
   }
   const std::string origin = request.header("origin");
-  return !origin.empty() && origin != "http://" + request.header("host") && origin != "https://" + request.header("host");
+  return !origin.empty() && origin != "http://" + request.header("host") &&
+         origin != "https://" + request.header("host");
 }
 
 }  // namespace

@@ -142,11 +142,11 @@ HttpServer::HttpServer(Descriptor listening_socket, Handler handler)
     : socket_(std::move(listening_socket)),
       handler_(std::move(handler)),
       daemon_(MHD_start_daemon(MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC, 0, nullptr,
-                               nullptr, &Callbacks::on_request, this,                     //
-                               MHD_OPTION_LISTEN_SOCKET, socket_.get(),                   //
-                               MHD_OPTION_NOTIFY_COMPLETED, &Callbacks::on_end, this,     //
-                               MHD_OPTION_CONNECTION_MEMORY_LIMIT, kConnectionBytes,      //
-                               MHD_OPTION_CONNECTION_LIMIT, kMostConnections,             //
+                               nullptr, &Callbacks::on_request, this,                  //
+                               MHD_OPTION_LISTEN_SOCKET, socket_.get(),                //
+                               MHD_OPTION_NOTIFY_COMPLETED, &Callbacks::on_end, this,  //
+                               MHD_OPTION_CONNECTION_MEMORY_LIMIT, kConnectionBytes,   //
+                               MHD_OPTION_CONNECTION_LIMIT, kMostConnections,          //
                                MHD_OPTION_CONNECTION_TIMEOUT, kIdleSeconds, MHD_OPTION_END)) {
   if (daemon_ == nullptr) fail_to("start listening");
 }

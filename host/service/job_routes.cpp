@@ -67,7 +67,8 @@ Response add_job(Call& call) {
   stored.gpu = job.backend == "auto" || job.backend == "cuda" ? job.device.value_or(kAnyGpu) : kNoGpu;
   if (!service.store.add_job(stored, service.longest_queue)) {
     known_graph(service.store, stored.graph);
-    throw HttpError(429, fmt::format("the queue is full, with {}; try again later", counted(service.longest_queue, "job")));
+    throw HttpError(429,
+                    fmt::format("the queue is full, with {}; try again later", counted(service.longest_queue, "job")));
   }
   service.scheduler.wake();
   Response response = get_job(call);
@@ -109,8 +110,8 @@ Response output_of(Call& call, std::string_view file, std::string_view media_typ
   const StoredJob job = known_job(call);
   if (job.state != "done") {
     const std::string error = Json::parse(job.outcome).value("error", "");
-    throw HttpError(409, error.empty() ? fmt::format("the job is {}, so it has no output", job.state)
-                                       : "the job failed: " + error);
+    throw HttpError(
+        409, error.empty() ? fmt::format("the job is {}, so it has no output", job.state) : "the job failed: " + error);
   }
   const std::filesystem::path path = call.service.store.job_folder(job.id) / file;
   Response response{.headers = {{"Content-Type", fmt::format("{}; charset=utf-8", media_type)}},
@@ -122,9 +123,9 @@ Response output_of(Call& call, std::string_view file, std::string_view media_typ
 
 Response get_result(Call& call) {
   const Json name = Json::parse(known_job(call).options)["output_format"];
-  const ResultFormat& format = *std::ranges::find(kResultFormats.begin(), kResultFormats.end() - 1,
-                                                  name.is_null() ? Job().output_format : name.get<std::string>(),
-                                                  &ResultFormat::name);
+  const ResultFormat& format =
+      *std::ranges::find(kResultFormats.begin(), kResultFormats.end() - 1,
+                         name.is_null() ? Job().output_format : name.get<std::string>(), &ResultFormat::name);
   Response response = output_of(call, kResultFile, format.media_type);
   response.headers["Content-Disposition"] = fmt::format(R"(attachment; filename="clusters.{}")", format.extension);
   return response;
@@ -145,17 +146,48 @@ std::vector<Route> job_routes() {
   std::ranges::transform(kResultFormats, result_types.begin(), &ResultFormat::media_type);
   return {
       {"POST", "/v1/jobs", "add_job", "Queue a job", add_job, 202, {"Job"}, {404, 429, 507}, {}, Body::json},
-      {"GET", "/v1/jobs", "list_jobs", "List the jobs, newest first", list_jobs, 200, {"Jobs"}, {},
+      {"GET",
+       "/v1/jobs",
+       "list_jobs",
+       "List the jobs, newest first",
+       list_jobs,
+       200,
+       {"Jobs"},
+       {},
        {"limit", "after", "state"}},
       {"GET", "/v1/jobs/{id}", "get_job", "A job's state and progress", get_job, 200, {"Job"}, {404}},
-      {"DELETE", "/v1/jobs/{id}", "delete_job", "Cancel a job that is not over; delete one that is", delete_job, 200,
-       {"JobOrDeleted"}, {404, 507}},
-      {"POST", "/v1/jobs/{id}/cancel", "cancel_job", "Cancel a job, and never delete it", cancel_job, 200, {"Job"},
+      {"DELETE",
+       "/v1/jobs/{id}",
+       "delete_job",
+       "Cancel a job that is not over; delete one that is",
+       delete_job,
+       200,
+       {"JobOrDeleted"},
+       {404, 507}},
+      {"POST",
+       "/v1/jobs/{id}/cancel",
+       "cancel_job",
+       "Cancel a job, and never delete it",
+       cancel_job,
+       200,
+       {"Job"},
        {404, 409, 507}},
-      {"GET", "/v1/jobs/{id}/result", "get_result", "The clusters, in the job's output_format", get_result, 200,
-       result_types, {404, 409}},
-      {"GET", "/v1/jobs/{id}/summary", "get_summary", "The run's figures and options", get_summary, 200,
-       {"application/json"}, {404, 409}},
+      {"GET",
+       "/v1/jobs/{id}/result",
+       "get_result",
+       "The clusters, in the job's output_format",
+       get_result,
+       200,
+       result_types,
+       {404, 409}},
+      {"GET",
+       "/v1/jobs/{id}/summary",
+       "get_summary",
+       "The run's figures and options",
+       get_summary,
+       200,
+       {"application/json"},
+       {404, 409}},
       {"GET", "/v1/jobs/{id}/report", "get_report", "The report", get_report, 200, {"text/html"}, {404, 409}},
   };
 }

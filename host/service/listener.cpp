@@ -39,7 +39,8 @@ Listener listen_on(const std::string& host, int port, bool has_token) {
   if (host == "localhost") hints.ai_family = AF_INET;  // which every client tries
   addrinfo* found = nullptr;
   if (const int error = getaddrinfo(without_brackets(host).c_str(), std::to_string(port).c_str(), &hints, &found)) {
-    throw InputError(fmt::format("--host {}: {}; give an address of this machine", in_quotes(host), gai_strerror(error)));
+    throw InputError(
+        fmt::format("--host {}: {}; give an address of this machine", in_quotes(host), gai_strerror(error)));
   }
   const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owner(found, freeaddrinfo);
   if (!has_token && !is_loopback_name(numbers_of(found->ai_addr, found->ai_addrlen).first)) {

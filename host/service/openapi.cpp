@@ -16,7 +16,9 @@ Json component(std::string_view kind, std::string_view name) {
   return {{"$ref", "#/components/" + std::string(kind) + "/" + std::string(name)}};
 }
 
-Json json_content(std::string_view schema) { return {{"application/json", {{"schema", component("schemas", schema)}}}}; }
+Json json_content(std::string_view schema) {
+  return {{"application/json", {{"schema", component("schemas", schema)}}}};
+}
 
 Json responses_of(const Route& route, const Json& meanings) {
   Json content = Json::object();
@@ -37,7 +39,8 @@ Json responses_of(const Route& route, const Json& meanings) {
 
 Json operation_of(const Route& route, const Json& meanings) {
   Json operation{{"operationId", route.operation}, {"summary", route.summary}, {"parameters", Json::array()}};
-  if (route.path.find("{id}") != std::string_view::npos) operation["parameters"].push_back(component("parameters", "id"));
+  if (route.path.find("{id}") != std::string_view::npos)
+    operation["parameters"].push_back(component("parameters", "id"));
   for (const std::string_view name : route.parameters) operation["parameters"].push_back(component("parameters", name));
   if (route.body != Body::none) {
     const Json file{{"application/octet-stream", Json::object()}};

@@ -130,7 +130,8 @@ class RoutedExchange final : public Exchange {
 std::span<const Route> route_table() {
   static const std::vector<Route> kRoutes = [] {
     std::vector<Route> routes;
-    for (const auto group : {graph_routes, job_routes, site_routes}) std::ranges::move(group(), std::back_inserter(routes));
+    for (const auto group : {graph_routes, job_routes, site_routes})
+      std::ranges::move(group(), std::back_inserter(routes));
     return routes;
   }();
   return kRoutes;

@@ -16,8 +16,9 @@ constexpr std::string_view kPagePolicy =
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
 Response text_response(std::string_view text, const std::string& media_type, std::string_view policy = kPagePolicy) {
-  return {.body = std::string(text),
-          .headers = {{"Content-Type", media_type + "; charset=utf-8"}, {"Content-Security-Policy", std::string(policy)}}};
+  return {
+      .body = std::string(text),
+      .headers = {{"Content-Type", media_type + "; charset=utf-8"}, {"Content-Security-Policy", std::string(policy)}}};
 }
 
 Response get_health(Call& /*call*/) { return json_response({{"status", "ok"}, {"version", version()}}); }
@@ -26,7 +27,9 @@ Response get_metrics(Call& call) {
   return text_response(call.service.metrics.text(call.service.store), "text/plain; version=0.0.4");
 }
 
-Response get_openapi(Call& call) { return text_response(openapi_text(!call.service.token.empty()), "application/json"); }
+Response get_openapi(Call& call) {
+  return text_response(openapi_text(!call.service.token.empty()), "application/json");
+}
 
 Response get_page(Call& /*call*/) { return text_response(kServicePage, "text/html"); }
 Response get_script(Call& /*call*/) { return text_response(kServiceScript, "text/javascript"); }

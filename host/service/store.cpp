@@ -138,8 +138,9 @@ std::optional<StoredJob> Store::job(const std::string& id) {
 }
 
 std::vector<StoredJob> Store::jobs(Page page, const std::string& state) {
-  return select_jobs(fmt::format("WHERE number < ? AND {} = ? ORDER BY number DESC LIMIT ?", state.empty() ? "''" : "state"),
-                     {page.before, state, page.limit});
+  return select_jobs(
+      fmt::format("WHERE number < ? AND {} = ? ORDER BY number DESC LIMIT ?", state.empty() ? "''" : "state"),
+      {page.before, state, page.limit});
 }
 
 std::map<std::string, std::int64_t> Store::job_counts() {
@@ -156,7 +157,8 @@ std::int64_t Store::place_in_queue(const StoredJob& job) {
 }
 
 std::vector<StoredJob> Store::heads_of_queue() {
-  return select_jobs("WHERE number IN (SELECT min(number) FROM jobs WHERE state = 'queued' GROUP BY gpu) ORDER BY 1", {});
+  return select_jobs("WHERE number IN (SELECT min(number) FROM jobs WHERE state = 'queued' GROUP BY gpu) ORDER BY 1",
+                     {});
 }
 
 bool Store::start_job(const std::string& id) {

@@ -118,7 +118,7 @@ def test_the_memory_limit_fails_only_the_job_that_is_over_it(serve, generated, k
     small = server.upload(karate.read_bytes())
     assert "memory" in server.finish(large)["error"]
     assert server.finish(server.submit(small))["state"] == "done"
-    assert "24" in server.post_job(small, memory="1G").json(400)["error"]
+    assert "memory" in server.post_job(small, memory="1G").json(400)["error"]
 
 
 def test_jobs_run_side_by_side_up_to_the_number_asked(serve, stall):
