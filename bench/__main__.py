@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Sequence
 
 from bench import against_mcl, busy, default_method, gpu, inflation, ocr_paper, papers, python_api, report, rsgc_paper
+from bench.service import service
 
 
 def every_paper(names: Sequence[str], threads: int) -> None:
@@ -27,6 +28,7 @@ BENCHMARKS = {
     "papers-rsgc": rsgc_paper.claims,
     "papers-ocr": ocr_paper.claims,
     "python": python_api.overhead,
+    "service": service,
     "gpu": gpu.work,
     "gpu-agreement": gpu.same_clusters,
     "gpu-default": gpu.scalable_methods,

@@ -15,7 +15,9 @@ OPEN_PATHS = {"/healthz", "/", "/page.js", "/page.css", "/frame.html"}
 
 
 def operations(api):
-    return [(method.upper(), path, about) for path, methods in api["paths"].items() for method, about in methods.items()]
+    return [
+        (method.upper(), path, about) for path, methods in api["paths"].items() for method, about in methods.items()
+    ]
 
 
 @pytest.mark.parametrize("host", ["0.0.0.0", "::", "0"])

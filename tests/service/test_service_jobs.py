@@ -7,8 +7,8 @@ import signal
 
 import pytest
 
-from bench.graphs import ROOT
 from bench.gpu import emulated, has_emulator
+from bench.graphs import ROOT
 from bench.server import is_alive, wait_for
 
 
