@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "io/limits.h"
+#include "support/parallel.h"
 
 namespace entrain {
 
@@ -12,6 +13,7 @@ GraphBuilder::GraphBuilder(const TextSource& source, const Options& options, con
     : source_(source),
       options_(options),
       context_(context),
+      sink_(source.edge_sink()),
       weights_(source, options),
       directed_(options.direction == "directed") {}
 
@@ -27,6 +29,18 @@ NodeId GraphBuilder::checked_node_count(std::uint64_t declared, std::uint64_t li
   return static_cast<NodeId>(declared);
 }
 
+void GraphBuilder::add_batch(std::span<const Edge> edges) {
+  if (sink_ != nullptr) return sink_->take(edges);
+  batches_.emplace_back(edges.begin(), edges.end());
+}
+
+void GraphBuilder::drop_first_nodes(NodeId count) {
+  if (sink_ != nullptr) return sink_->drop_first_nodes(count);
+  parallel_for(context_, batches_.size(), 16, [&](std::size_t batch) {
+    for (Edge& edge : batches_[batch]) edge = {edge.source - count, edge.target - count, edge.weight};
+  });
+}
+
 GraphData GraphBuilder::finish(Names names) && {
   if (names.size() == 0) source_.fail(0, "the graph is empty: it has no nodes; check the step that wrote it");
   weights_.finish(origin_, context_);
@@ -34,6 +48,7 @@ GraphData GraphBuilder::finish(Names names) && {
   origin_.directed = directed_;
   if (has_one_way_) origin_.declared_direction = has_both_ways_ ? "mixed" : "directed";
   if (has_both_ways_ && !has_one_way_) origin_.declared_direction = "undirected";
+  if (sink_ != nullptr) return {{}, std::move(names), {}, std::move(origin_)};
 
   const Direction direction = directed_ ? Direction::directed : Direction::undirected;
   BuiltAdjacency built;

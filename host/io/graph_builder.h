@@ -2,10 +2,12 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string_view>
 #include <vector>
 
 #include "graph/build.h"
+#include "io/edge_sink.h"
 #include "io/weights.h"
 
 namespace entrain {
@@ -20,7 +22,6 @@ class GraphBuilder {
   WeightReader& weights() { return weights_; }
   const WeightReader& weights() const { return weights_; }
   Origin& origin() { return origin_; }
-  EdgeBatches& batches() { return batches_; }
 
   void keep_direction_by_default() { directed_ = options_.direction != "undirected"; }
   // Whether such an edge must be added once in each direction.
@@ -36,21 +37,28 @@ class GraphBuilder {
 
   void add(const Edge& edge, Arrow arrow) {
     note(arrow);
-    append_edge(batches_, edge);
-    if (is_two_arcs(arrow) && edge.source != edge.target)
-      append_edge(batches_, {edge.target, edge.source, edge.weight});
+    keep(edge);
+    if (is_two_arcs(arrow) && edge.source != edge.target) keep({edge.target, edge.source, edge.weight});
   }
 
   void add(NodeId source, NodeId target, std::string_view weight, std::uint64_t line, Arrow arrow) {
     if (const auto value = weights_.read(weight, line)) add({source, target, *value}, arrow);
   }
 
+  // Edges whose weights and arrows the reader has dealt with.
+  void add_batch(std::span<const Edge> edges);
+  // Renumbers all the edges, none of which may touch these nodes.
+  void drop_first_nodes(NodeId count);
+
   GraphData finish(Names names) &&;
 
  private:
+  void keep(const Edge& edge) { sink_ == nullptr ? append_edge(batches_, edge) : sink_->take({&edge, 1}); }
+
   const TextSource& source_;
   const Options& options_;
   const Context& context_;
+  EdgeSink* sink_;
   WeightReader weights_;
   Origin origin_;
   EdgeBatches batches_;

@@ -112,11 +112,12 @@ std::string extension_of(std::string_view path) {
   return dot == std::string::npos ? "" : name.substr(dot + 1);
 }
 
-GraphData read_graph_data(const std::string& path, const Options& options, const Context& context) {
+GraphData read_graph_data(const std::string& path, const Options& options, const Context& context, EdgeSink* sink) {
   context.progress("reading");
   const bool as_mcl = options.format == "mcl-abc" || options.format == "mci";  // it never converts a name
   const std::string encoding = as_mcl && options.encoding == "auto" ? "bytes" : options.encoding;
   TextSource source(path, encoding);
+  source.divert_edges(sink);
   if (source.opening().empty()) source.fail(0, "the file is empty; check the step that wrote it");
   source.skip_blocks_of_comments('#');
 
@@ -132,7 +133,7 @@ GraphData read_graph_data(const std::string& path, const Options& options, const
   source.warn_of_guessed_encoding(graph.names.text(), context);
   warn_of_odd_names(source, graph.names, context);
   if (!options.tab.empty()) apply_tab_file(options.tab, encoding, graph, context);
-  if (options.largest_component) return largest_component(graph);
+  if (options.largest_component && sink == nullptr) return largest_component(graph);
   return graph;
 }
 

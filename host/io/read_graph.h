@@ -4,11 +4,14 @@
 
 #include "entrain/options.h"
 #include "graph/graph_data.h"
+#include "io/edge_sink.h"
 #include "support/context.h"
 
 namespace entrain {
 
-// Tells the format, reads the file and applies the reading options.
-GraphData read_graph_data(const std::string& path, const Options& options, const Context& context);
+// Tells the format, reads the file and applies the reading options. With a sink, the adjacency is left empty, and
+// --repeats and --largest-component are left to the caller.
+GraphData read_graph_data(const std::string& path, const Options& options, const Context& context,
+                          EdgeSink* sink = nullptr);
 
 }  // namespace entrain

@@ -15,6 +15,8 @@
 
 namespace entrain {
 
+class EdgeSink;
+
 struct TextBlock {
   Array<char> bytes;
   std::uint64_t first_line = 1;
@@ -32,6 +34,10 @@ class TextSource {
   const std::string& name() const { return name_; }
   std::string_view compression() const { return compression_; }
   std::string encoding() const { return wide_encoding_.empty() ? decoder_.encoding() : wide_encoding_; }
+
+  // Where the edges in this text go, if not into an adjacency.
+  void divert_edges(EdgeSink* sink) { edge_sink_ = sink; }
+  EdgeSink* edge_sink() const { return edge_sink_; }
 
   // The first block, to tell the format by. next() still returns it, and until then it is valid.
   std::string_view opening() const { return opening_.text(); }
@@ -79,6 +85,7 @@ class TextSource {
   std::string unfinished_line_;
   std::uint64_t next_line_ = 1;
   bool ended_ = false;
+  EdgeSink* edge_sink_ = nullptr;
 };
 
 }  // namespace entrain

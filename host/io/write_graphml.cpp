@@ -43,6 +43,15 @@ void write_key(std::string_view name, std::string_view owner, std::string_view t
 }  // namespace
 
 void write_graphml(const GraphData& graph, const Result& result, OutputFile& output) {
+  write_graphml(graph, result, output, [&](const EntryVisit& visit) {
+    for (NodeId node = 0; node < graph.adjacency.size(); ++node) {
+      graph.adjacency.for_each(node, [&](NodeId target, float weight) { visit({node, target, weight}); });
+    }
+  });
+}
+
+void write_graphml(const GraphData& graph, const Result& result, OutputFile& output,
+                   const std::function<void(const EntryVisit&)>& for_each_entry) {
   const bool has_outliers = !result.outliers.empty();
   const bool directed = graph.origin.directed;
   output << "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n";
@@ -59,13 +68,11 @@ void write_graphml(const GraphData& graph, const Result& result, OutputFile& out
     if (has_outliers) output << fmt::format(R"(<data key="outlier">{}</data>)", result.outliers[node]);
     output << "</node>\n";
   }
-  for (NodeId node = 0; node < ids.size(); ++node) {
-    graph.adjacency.for_each(node, [&](NodeId target, float weight) {
-      if (directed ? weight == 0 : target < node) return;
-      output << fmt::format("<edge source=\"{}\" target=\"{}\"><data key=\"weight\">{}</data></edge>\n", ids[node],
-                            ids[target], weight);
-    });
-  }
+  for_each_entry([&](const Edge& entry) {
+    if (directed ? entry.weight == 0 : entry.target < entry.source) return;
+    output << fmt::format("<edge source=\"{}\" target=\"{}\"><data key=\"weight\">{}</data></edge>\n",
+                          ids[entry.source], ids[entry.target], entry.weight);
+  });
   output << "</graph>\n</graphml>\n";
 }
 

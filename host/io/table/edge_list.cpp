@@ -81,7 +81,8 @@ class EdgeListReader {
     Names names = std::move(index_).take_names();
     if (first_ && first_->is_header(names, tally_.rows, source_, context_)) {
       builder_.origin().header = true;
-      forget_first_names(names);
+      names.drop_first(first_->name_count);
+      builder_.drop_first_nodes(first_->name_count);
     } else if (first_ && first_->kind != FirstRow::edge) {
       add_first_edge();
     }
@@ -210,18 +211,9 @@ class EdgeListReader {
     if (parsed.tally.dropped > 0 || parsed.weights->drops_edges()) {
       std::erase_if(parsed.edges, [](const Edge& edge) { return edge.weight == kDropped; });
     }
-    builder_.batches().push_back(parsed.edges);
+    builder_.add_batch(parsed.edges);
     builder_.weights().absorb(*parsed.weights);
     tally_.add(parsed.tally);
-  }
-
-  void forget_first_names(Names& names) {
-    const NodeId count = first_->name_count;
-    names.drop_first(count);
-    EdgeBatches& batches = builder_.batches();
-    parallel_for(context_, batches.size(), 16, [&](std::size_t batch) {
-      for (Edge& edge : batches[batch]) edge = {edge.source - count, edge.target - count, edge.weight};
-    });
   }
 
   void report_tally() {

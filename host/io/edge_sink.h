@@ -1,0 +1,21 @@
+#pragma once
+
+#include <span>
+
+#include "entrain/graph.h"
+
+namespace entrain {
+
+// Takes a file's edges as they are read, for a caller that must not hold them all. They come in the order of the file,
+// loops and repeats included, on the caller's thread.
+class EdgeSink {
+ public:
+  virtual ~EdgeSink() = default;
+
+  virtual void take(std::span<const Edge> edges) = 0;
+
+  // After the last edge: the first names were a header's, so every node's number is `count` too high.
+  virtual void drop_first_nodes(NodeId count) = 0;
+};
+
+}  // namespace entrain
