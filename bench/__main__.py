@@ -3,7 +3,19 @@
 import argparse
 from collections.abc import Sequence
 
-from bench import against_mcl, busy, default_method, gpu, inflation, ocr_paper, papers, python_api, report, rsgc_paper
+from bench import (
+    against_mcl,
+    busy,
+    default_method,
+    gpu,
+    inflation,
+    mpi,
+    ocr_paper,
+    papers,
+    python_api,
+    report,
+    rsgc_paper,
+)
 from bench.service import service
 
 
@@ -29,6 +41,8 @@ BENCHMARKS = {
     "papers-ocr": ocr_paper.claims,
     "python": python_api.overhead,
     "service": service,
+    "mpi": mpi.memory,
+    "mpi-speed": mpi.speed,
     "gpu": gpu.work,
     "gpu-agreement": gpu.same_clusters,
     "gpu-default": gpu.scalable_methods,

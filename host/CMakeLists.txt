@@ -34,3 +34,4 @@ include(service/command.cmake)
 # In a folder of its own, so that it shadows the real mcl only for those who put that folder on their PATH.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/mcl-bin)
 file(CREATE_LINK ../bin/entrain ${PROJECT_BINARY_DIR}/mcl-bin/mcl SYMBOLIC)
+add_subdirectory(mpi)
