@@ -3,10 +3,10 @@ if(NOT Python_FOUND)
   message(FATAL_ERROR "The Python package needs Python 3.10 or later with its headers: apt-get install python3-dev")
 endif()
 
-# pip puts nanobind in a new folder each time. Behind a link its path is always the same, so a compiler cache can help.
+# pip puts nanobind in a new folder each time. A copy's path is always the same, so a compiler cache can help.
 execute_process(COMMAND ${Python_EXECUTABLE} -c "import nanobind; print(nanobind.__path__[0], end='')"
                 OUTPUT_VARIABLE nanobind_folder COMMAND_ERROR_IS_FATAL ANY)
-file(CREATE_LINK ${nanobind_folder} ${CMAKE_CURRENT_BINARY_DIR}/nanobind SYMBOLIC)
+file(COPY ${nanobind_folder} DESTINATION ${CMAKE_CURRENT_BINARY_DIR} PATTERN __pycache__ EXCLUDE)
 find_package(nanobind CONFIG REQUIRED PATHS ${CMAKE_CURRENT_BINARY_DIR}/nanobind/cmake NO_DEFAULT_PATH)
 
 nanobind_add_module(entrain_python NOMINSIZE PROTECT_STACK NB_SUPPRESS_WARNINGS module.cpp arrays.cpp)
