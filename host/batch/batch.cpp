@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cstdio>
 #include <set>
 #include <utility>
 
@@ -13,14 +12,13 @@
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/exit.h"
+#include "cli/log.h"
 #include "io/output_file.h"
 #include "job/score.h"
 #include "support/text.h"
 
 namespace entrain {
 namespace {
-
-void tell(const std::string& line) { std::fputs(("entrain: " + line + "\n").c_str(), stderr); }
 
 // Equal for jobs that can share one reading of their graph.
 std::string reading_key(const Job& job) {
@@ -124,7 +122,7 @@ class BatchRun {
       const Job job = with_some_output(jobs_[at].job);
       const bool quiet = settings_.quiet || job.quiet;
       ++started_;
-      if (!quiet) tell(fmt::format("[{}/{}] {}", started_, to_run_, on_one_line(jobs_[at].name)));
+      if (!quiet) log_line(fmt::format("[{}/{}] {}", started_, to_run_, on_one_line(jobs_[at].name)));
       attempt(at, [&] {
         Console console(quiet ? Console::Level::warnings : Console::Level::everything);
         if (unreadable) throw InputError(*unreadable);
@@ -150,13 +148,13 @@ class BatchRun {
       exit_codes_.insert(failure.exit_code);
       rows_[at].state = "failed";
       rows_[at].error = failure.message;
-      tell(fmt::format("{} ({}) failed: {}", jobs_[at].place, on_one_line(jobs_[at].name), failure.message));
+      log_line(fmt::format("{} ({}) failed: {}", jobs_[at].place, on_one_line(jobs_[at].name), failure.message));
     }
   }
 
   void note_journal(bool written) {
     if (written || std::exchange(journal_failed_, true)) return;
-    tell(fmt::format("warning: {} can't be written, so a rerun will do these jobs again", journal_.path()));
+    log_line(fmt::format("warning: {} can't be written, so a rerun will do these jobs again", journal_.path()));
   }
 
   void throw_if_any_failed() const {

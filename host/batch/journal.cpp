@@ -42,7 +42,7 @@ std::string journal_line(const Json& record) {
 }  // namespace
 
 Journal::Journal(const std::string& batch_file) : path_(batch_file) {
-  path_.replace_filename("." + path_.filename().string() + ".done");
+  path_ = is_piped(batch_file) ? "/dev/null" : path_.parent_path() / ("." + path_.filename().string() + ".done");
   std::ifstream file(path_);
   for (std::string line; std::getline(file, line);) {
     Json record = Json::parse(line, nullptr, false);

@@ -17,7 +17,7 @@ constexpr std::size_t kMostJobs = 10'000;
 constexpr std::size_t kLargestBatchFile = 4 << 20;
 
 std::string batch_text(const std::string& path) {
-  std::ifstream file(path, std::ios::binary);
+  std::ifstream file(path == "-" ? "/dev/stdin" : path, std::ios::binary);
   std::string text(kLargestBatchFile + 1, '\0');
   file.read(text.data(), static_cast<std::streamsize>(text.size()));
   if (!file.is_open() || file.bad()) {
@@ -148,7 +148,7 @@ class Planner {
       planned.place = place;
       at_place(place, [&] {
         check_options(planned.job);
-        place_files(planned, std::filesystem::path(path_).parent_path());
+        place_files(planned, is_piped(path_) ? "" : std::filesystem::path(path_).parent_path());
       });
       jobs_.push_back(std::move(planned));
     }
@@ -189,6 +189,11 @@ class Planner {
 };
 
 }  // namespace
+
+bool is_piped(const std::string& batch_file) {
+  return batch_file == "-" || batch_file == "/dev/stdin" || batch_file.starts_with("/dev/fd/") ||
+         batch_file.starts_with("/proc/self/fd/");
+}
 
 std::vector<PlannedJob> plan_batch(const std::string& path) { return Planner(path).plan(); }
 

@@ -21,6 +21,9 @@ struct PlannedJob {
   std::vector<std::string> outputs;
 };
 
+// A batch from standard input or a pipe has no folder: its paths lead from the working one, and it has no journal.
+bool is_piped(const std::string& batch_file);
+
 // Throws InputError for the first thing that is wrong. Reads no file but this one, and writes none.
 std::vector<PlannedJob> plan_batch(const std::string& path);
 

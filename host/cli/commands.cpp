@@ -93,7 +93,7 @@ void add_score_command(CLI::App& app, Job& job) {
 
 void add_run_command(CLI::App& app, BatchSettings& settings) {
   CLI::App& command = *app.add_subcommand("run", "Run the jobs of a JSON file, and compare them");
-  command.add_option("JOBS", settings.file, "The batch file")->required()->type_name("");
+  command.add_option("JOBS", settings.file, "The batch file; - for standard input")->required()->type_name("");
   command.add_flag("--json", settings.as_json, "Print the comparison as JSON");
   command.add_option("--summary", settings.summary, "Also write the comparison as JSON")->type_name("FILE");
   command.add_flag("--force", settings.force, "Run the unchanged jobs too");

@@ -9,7 +9,7 @@ target_sources(entrain_command PRIVATE ${front_end_sources})
 target_include_directories(entrain_command SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})
 target_link_libraries(entrain_command PRIVATE nlohmann_json::nlohmann_json SQLite::SQLite3 Threads::Threads
                                               ${MICROHTTPD_LIBRARY})
-# None of this is hot, and the JSON library takes twice as long to compile at -O3.
+# None of this is hot, and the JSON library is slow to compile at -O3.
 set_source_files_properties(${front_end_sources} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 
 entrain_embed(entrain_command kServiceComponents service/components.json)

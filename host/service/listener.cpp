@@ -6,6 +6,7 @@
 
 #include <array>
 #include <memory>
+#include <thread>
 
 #include "support/text.h"
 
@@ -22,6 +23,15 @@ std::pair<std::string, std::string> numbers_of(const sockaddr* address, socklen_
   std::array<char, NI_MAXSERV> port{};
   getnameinfo(address, size, host.data(), host.size(), port.data(), port.size(), NI_NUMERICHOST | NI_NUMERICSERV);
   return {address->sa_family == AF_INET6 ? fmt::format("[{}]", host.data()) : host.data(), port.data()};
+}
+
+// A server that was killed a moment ago may still hold the port.
+bool bind_patiently(const Descriptor& socket, const addrinfo& address) {
+  for (int attempt = 0; bind(socket.get(), address.ai_addr, address.ai_addrlen) != 0; ++attempt) {
+    if (errno != EADDRINUSE || attempt == 50) return false;
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  }
+  return true;
 }
 
 }  // namespace
@@ -53,7 +63,7 @@ Listener listen_on(const std::string& host, int port, bool has_token) {
   sockaddr_storage bound{};
   socklen_t size = sizeof bound;
   if (socket.get() < 0 || setsockopt(socket.get(), SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes) != 0 ||
-      bind(socket.get(), found->ai_addr, found->ai_addrlen) != 0 || listen(socket.get(), SOMAXCONN) != 0 ||
+      !bind_patiently(socket, *found) || listen(socket.get(), SOMAXCONN) != 0 ||
       getsockname(socket.get(), reinterpret_cast<sockaddr*>(&bound), &size) != 0) {
     throw InputError(fmt::format("can't listen on {} port {}: {}; choose another --host or --port", host, port,
                                  std::generic_category().message(errno)));

@@ -6,8 +6,8 @@
 #include <algorithm>
 
 #include "cli/exit.h"
+#include "cli/log.h"
 #include "service/guard.h"
-#include "service/log.h"
 #include "support/text.h"
 
 namespace entrain {

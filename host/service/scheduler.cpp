@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "cli/exit.h"
+#include "cli/log.h"
 #include "service/child_process.h"
-#include "service/log.h"
 #include "support/text.h"
 
 namespace entrain {

@@ -6,8 +6,8 @@
 #include <csignal>
 #include <cstdlib>
 
+#include "cli/log.h"
 #include "service/listener.h"
-#include "service/log.h"
 #include "service/routes.h"
 #include "support/machine.h"
 #include "support/text.h"

@@ -75,6 +75,13 @@ def test_a_shared_graph_is_read_once(batch, folder):
     assert [row["nodes"] for row in rows] == [34] * 4
 
 
+def test_a_piped_batch_starts_from_the_working_folder_and_keeps_no_record(entrain, folder, tmp_path):
+    text = json.dumps({"jobs": [{"graph": "batch/g.tsv", "output": "o.tsv"}]})
+    for name in ("-", "/dev/stdin", "/dev/stdin"):
+        assert " done " in entrain("run", name, input=text).stdout
+    assert sorted(os.listdir(tmp_path)) == ["batch", "o.tsv"]
+
+
 def test_other_reading_options_read_the_graph_again(batch, folder):
     (folder / "g.tsv").write_text("a b\nb c\nd e\n")
     assert [row["nodes"] for row in batch({"largest_component": [False, True]})] == [5, 3]

@@ -56,3 +56,8 @@ def test_abc_rules(entrain):
 @pytest.mark.parametrize("flags", ["-pi 2", "--sif", "-tf gq(1)", "-v all", "-V cls", "-overlap keep", "-I 99", "-te"])
 def test_other_flags_are_refused_by_name(entrain, native, flags):
     assert flags.split()[0] in entrain("mcl", native, *flags.split(), code=2).stderr
+
+
+@pytest.mark.parametrize("inflation", ["auto", "1.4,2"])
+def test_inflation_is_one_number(entrain, native, inflation):
+    assert "one number" in entrain("mcl", native, "-I", inflation, code=2).stderr

@@ -58,7 +58,7 @@ def test_an_upload_that_the_disk_refuses_is_answered_and_removed(server, uploade
 
 @pytest.fixture
 def small_disk(tmp_path):
-    """A 4 MB disk at the server's --data, in a namespace of its own: the prefix that enters it, and a way to fill it."""
+    """A 4 MB disk at the server's --data, in a namespace of its own: the prefix that enters it, and a file on it."""
     (tmp_path / "data").mkdir()
     script = 'mount -t tmpfs -o size=4m tmpfs "$0" && echo mounted && read -r line'
     command = ["unshare", "-rm", "sh", "-c", script, tmp_path / "data"]

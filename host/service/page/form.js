@@ -76,6 +76,7 @@ form.onsubmit = reporting("problem", async () => {
   const job = await callForJson("v1/jobs", "POST", { graph: byId("graph").value, ...chosenOptions() });
   cursors.length = 0;
   location.hash = job.id;
+  byId("job").scrollIntoView({ block: "nearest" });
 });
 byId("file").onchange = reporting("problem", (event) => addGraph(event.target.files[0]));
 byId("delete-graph").onclick = reporting("problem", async () => {

@@ -22,7 +22,7 @@ function statusOf({ state, progress, summary, place_in_queue: place }) {
     return `Running: ${phase}${iteration ? `, iteration ${iteration}` : ""}${detail ? `: ${detail}` : ""}`;
   }
   if (state !== "done") return state[0].toUpperCase() + state.slice(1);
-  return `${counted(summary.clusters, "cluster")} of ${counted(summary.nodes, "node")} in ${summary.seconds.toFixed(2)} s`;
+  return `${counted(summary.clusters, "cluster")} of ${counted(summary.nodes, "node")} in ${summary.seconds.toFixed(2)}\u00a0s`;
 }
 
 function showList({ jobs, next }) {
