@@ -13,6 +13,7 @@ from bench import (
     ocr_paper,
     papers,
     python_api,
+    reading,
     report,
     rsgc_paper,
 )
@@ -34,6 +35,7 @@ BENCHMARKS = {
     "inflation": inflation.quality,
     "sweep": inflation.sharing,
     "report": report.size_and_time,
+    "reading": reading.formats,
     "busy": busy.beside_busy_programs,
     "papers": every_paper,
     "papers-flow": papers.flow_claims,

@@ -113,9 +113,15 @@ bool TextSource::next(TextBlock& block) {
 // False once the input has ended.
 bool TextSource::append_bytes(Array<char>& bytes) {
   const std::size_t before = bytes.size();
-  bytes.resize(before + kBlockBytes);
+  const auto fills = [&](std::size_t count) {
+    const std::size_t start = bytes.size();
+    bytes.resize(start + count);
+    bytes.resize(start + stream_->read(bytes.data() + start, count));
+    return bytes.size() == start + count;
+  };
   try {
-    bytes.resize(before + stream_->read(bytes.data() + before, kBlockBytes));
+    constexpr std::size_t kFirstTry = 4096;  // a small file is not worth a whole block
+    if (fills(kFirstTry)) fills(kBlockBytes - kFirstTry);
   } catch (const InputError& error) {
     fail(0, error.what());
   }
