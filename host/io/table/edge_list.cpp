@@ -55,7 +55,7 @@ struct RowTally {
 
 struct ParsedBlock {
   EdgeBatch edges;
-  Array<Mention> new_names;
+  std::vector<Mention> new_names;
   Unescaped unescaped;
   RowTally tally;
   std::optional<WeightReader> weights;
@@ -166,11 +166,17 @@ class EdgeListReader {
       if (waiting_count == waiting.size()) look_up_waiting();
     };
 
+    const bool is_one_arc = !builder_.is_two_arcs(layout_.arrow);
     std::uint64_t next_line = block.first_line;
     for (std::string_view text = block.text(); !text.empty();) {
       const std::uint64_t line = next_line;
       const std::string_view record = take_whole_record(text, layout_.dialect, next_line);
       if (is_comment_or_blank(record) && skips(record, line, tally)) continue;
+      if (PlainRow plain; is_one_arc && rows.read_plain(record, plain)) {
+        ++tally.rows;
+        add(plain.source, plain.target, weights.read(plain.weight, line).value_or(kDropped));
+        continue;
+      }
       const Row row = rows.read(record, line);
       if (row.holds != Row::Holds::edge) {
         tally.dropped += static_cast<std::uint64_t>(row.holds != Row::Holds::nothing);
@@ -199,7 +205,7 @@ class EdgeListReader {
   void merge(ParsedBlock& parsed) {
     if (parsed.failure) std::rethrow_exception(parsed.failure);
     constexpr std::size_t kAhead = 16;
-    const Array<Mention>& mentions = parsed.new_names;
+    const std::vector<Mention>& mentions = parsed.new_names;
     for (std::size_t at = 0; at < mentions.size(); ++at) {
       if (at + kAhead < mentions.size()) index_.prefetch(mentions[at + kAhead].key);
       node_at(parsed.edges, mentions[at].end) = index_.find_or_add(mentions[at].name, mentions[at].key);
@@ -218,6 +224,7 @@ class EdgeListReader {
 
   void report_tally() {
     builder_.origin().dropped_rows += tally_.dropped;
+    if (layout_.direction == kNoColumn) builder_.note(layout_.arrow);
     for (const Arrow arrow : {Arrow::one_way, Arrow::both_ways}) {
       if (tally_.arrows[static_cast<int>(arrow)]) builder_.note(arrow);
     }

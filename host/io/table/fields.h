@@ -58,26 +58,4 @@ inline bool is_remark(std::string_view line, Dialect dialect) {
 // Before the first row, the comments of KONECT ("% ...") and ClustEval ("// ...") are skipped too.
 bool is_preamble(std::string_view line, Dialect dialect = {});
 
-// The quick way through a line of kTabOrSpaces. It knows no quotes and doesn't trim.
-class Fields {
- public:
-  explicit Fields(std::string_view line) : rest_(line), tabs_(line.find('\t') != std::string_view::npos) {}
-
-  // Empty past the last field.
-  std::string_view next() {
-    if (!tabs_) return take_word(rest_);
-    std::size_t end = 0;
-    while (end < rest_.size() && rest_[end] != '\t') ++end;
-    const std::string_view field = rest_.substr(0, end);
-    rest_.remove_prefix(std::min(end + 1, rest_.size()));
-    return field;
-  }
-
-  bool done() const { return trimmed(rest_).empty(); }
-
- private:
-  std::string_view rest_;
-  bool tabs_;
-};
-
 }  // namespace entrain

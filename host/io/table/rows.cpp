@@ -38,7 +38,7 @@ RowReader::RowReader(const TextSource& source, const TableLayout& layout, Unesca
                  layout.target == 1 && (layout.weight == 2 || layout.weight == kNoColumn) && layout.most_cells >= 3 &&
                  layout.direction == kNoColumn && !layout.weight_is_required) {}
 
-Row RowReader::read_cells(std::string_view record, std::uint64_t line) {
+Row RowReader::read(std::string_view record, std::uint64_t line) {
   split_cells(record, layout_.dialect, unescaped_, cells_);
   if (cells_.empty() || (layout_.percent_starts_comments && cells_[0].starts_with('%')))
     return {{}, {}, {}, {}, Row::Holds::nothing};

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "io/table/layout.h"
+#include "io/table/plain_row.h"
 
 namespace entrain {
 
@@ -23,26 +24,16 @@ class RowReader {
  public:
   RowReader(const TextSource& source, const TableLayout& layout, Unescaped& unescaped);
 
-  Row read(std::string_view record, std::uint64_t line) {
-    if (is_simple_) {
-      Fields fields(record);
-      Row row{fields.next(), fields.next(), trimmed(fields.next()), layout_.arrow};
-      if (is_bare(row.source) && is_bare(row.target) && !row.weight.starts_with('"') && fields.done() &&
-          row.source != layout_.source_title) {
-        if (layout_.weight == kNoColumn) row.weight = {};
-        return row;
-      }
-    }
-    return read_cells(record, line);
+  Row read(std::string_view record, std::uint64_t line);
+
+  // The same for the rows of a plain edge list, and much quicker. False for any other.
+  [[gnu::always_inline]] bool read_plain(std::string_view record, PlainRow& row) const {
+    if (!is_simple_ || !split_plain_row(record, row) || row.source == layout_.source_title) return false;
+    if (layout_.weight == kNoColumn) row.weight = {};
+    return true;
   }
 
  private:
-  // Whether there is surely no quote to take off and no space to trim.
-  static bool is_bare(std::string_view name) {
-    return !name.empty() && static_cast<signed char>(name.front()) > '"' && static_cast<signed char>(name.back()) > ' ';
-  }
-
-  Row read_cells(std::string_view record, std::uint64_t line);
   void read_mitab(Row& row) const;
   void split_edge_name(Row& row, std::uint64_t line) const;
 
