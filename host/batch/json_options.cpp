@@ -75,7 +75,8 @@ Json value_schema(const OptionSpec& spec) {
   if (spec.is_switch()) return {{"type", "boolean"}};
   if (!spec.choices.empty()) return {{"type", "string"}, {"enum", spec.choices}};
   if (text_may_be_a_count(spec)) {
-    return {{"type", Json::array({"string", "integer"})}, {"minimum", 0}, {"maximum", std::int64_t{1} << 53}};
+    const int least = spec.placeholder == kSizePlaceholder ? 1 : 0;
+    return {{"type", Json::array({"string", "integer"})}, {"minimum", least}, {"maximum", std::int64_t{1} << 53}};
   }
   if (is_text(spec)) return {{"type", "string"}};
   if (is_whole(spec)) {

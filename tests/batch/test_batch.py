@@ -201,8 +201,8 @@ def test_the_schema_and_the_command_agree_on_values(entrain, folder):
     validator = jsonschema.Draft202012Validator(schema)
     keys = schema["$defs"]["job"]["properties"]
     methods = [method for method in keys["method"]["anyOf"][0]["enum"] if method]
-    rng = random.Random(1)
     for key, about in keys.items():
+        rng = random.Random(key)
         text = "1G" if "memory" in key else "auto"
         for value in [about.get("default"), *rng.sample([True, -1, 0, 2, 2.5, 1e300, text, [], [2, 3], {}, [[2]]], 4)]:
             document = {"jobs": [{"graph": "g.tsv", "method": methods, key: value}]}

@@ -3,7 +3,10 @@
 import gzip
 import json
 import os
+import random
 import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -144,3 +147,28 @@ def test_one_job_at_a_time_on_a_gpu_while_others_use_the_cpu(serve, stall, karat
     assert server.result(waiting) == expected
     summary = json.loads(server.ask("GET", f"/v1/jobs/{waiting}/summary").body)
     assert (summary["backend"], summary["options"]["device"]) == ("cuda", 0)
+
+
+def test_clients_that_race_leave_the_store_in_order(serve, entrain, karate):
+    server = serve("--jobs", 3)
+    graph = server.upload(karate.read_bytes())
+    expected = entrain("cluster", karate).stdout.encode()
+    jobs = []
+
+    def client(seed):
+        rng = random.Random(seed)
+        for _ in range(12):
+            jobs.append(server.submit(graph))
+            time.sleep(rng.uniform(0, 0.06))
+            method, part = rng.choice([("DELETE", ""), ("POST", "/cancel"), ("GET", "/result")])
+            answer = server.ask(method, f"/v1/jobs/{rng.choice(jobs[-6:])}{part}")
+            assert answer.status in (200, 404, 409), answer.body
+            assert (part, answer.status) != ("/result", 200) or answer.body == expected
+
+    with ThreadPoolExecutor(6) as pool:
+        list(pool.map(client, range(6)))
+    ends = [server.finish(job["id"]) for job in server.get("/v1/jobs?limit=500")["jobs"]]
+    assert {job["state"] for job in ends} == {"done", "cancelled"}
+    assert sorted(os.listdir(server.data / "jobs")) == sorted(job["id"] for job in ends if job["state"] == "done")
+    assert all(server.result(job["id"]) == expected for job in ends if job["state"] == "done")
+    assert server.children() == []
