@@ -35,6 +35,7 @@ struct SifSample {
   std::size_t rows = 0;
   std::size_t usual = 0;
   std::size_t pairs = 0;
+  bool has_lists = false;
   bool is_punctuated = false;  // a CSV file whose names hold spaces
   bool has_weights = false;    // numbers where the targets would be, unlike the sources
 
@@ -42,6 +43,7 @@ struct SifSample {
     pairs += static_cast<std::size_t>(cells.size() == 2);
     if (cells.size() < 3) return;
     ++rows;
+    has_lists |= cells.size() > 3;
     is_punctuated |= cells[1].find_first_of(",;") != std::string_view::npos;
     usual += static_cast<std::size_t>(is_usual_relation(cells[1]));
     sources.insert(cells[0]);
@@ -93,7 +95,8 @@ bool looks_like_sif(const TextSource& source) {
   if (extension_of(source.name()) == "sif") return sample.rows > 0 || sample.pairs == 0;
   if (dialect.delimiter == ' ' && sample.is_punctuated) return false;
   if (sample.rows == 0 || sample.pairs > 0 || sample.has_weights || !sample.relations_are_no_nodes()) return false;
-  return 2 * sample.usual > sample.rows || (sample.targets_recur() && 3 * sample.relations.size() <= sample.rows + 1);
+  return 2 * sample.usual > sample.rows ||
+         (sample.targets_recur() && (!sample.has_lists || 3 * sample.relations.size() <= sample.rows + 1));
 }
 
 GraphData read_sif(TextSource& source, const Options& options, const Context& context) {

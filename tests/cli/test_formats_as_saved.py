@@ -89,13 +89,18 @@ def test_any_dialect_of_a_truth(entrain, tmp_path):
         ("id,u,v\n0,7,8\n1,8,9\n", "", "7-8:1 8-9:1"),
         ('"V1" "V2"\n"1" 7 8\n"2" 8 9\n', "", "7-8:1 8-9:1"),
         ("TF,target gene,source\na,b,db\n", "", "a-b:1"),
-        ("Year,Seller,Buyer,Tons\n1999,a,b,4\n", "--source-column seller --target-column 3 --weight-column tons", "a-b:4"),
+        ("Year,Seller,Buyer,Tons\n1999,a,b,4\n",
+         "--source-column seller --target-column 3 --weight-column tons", "a-b:4"),
         ("My network of friends\n1 2\n2 3\n", "", "1-2:1 2-3:1"),
         ("Karate club 1977\n\n" + "1 2 3\n" * 6, "", "1-2:3"),
         ("From STRING\n#node1\tnode2\tfusion\tcombined_score\na\tb\t0\t0.5\n", "", "a-b:0.5"),
-        ('"SUID";"Length";"name"\n"1";"4,5";"a (pp) b"\n"2";"5,5";"b (pp) c"\n', "--weight-column length", "a-b:4.5 b-c:5.5"),
+        ('"SUID";"Length";"name"\n"1";"4,5";"a (pp) b"\n"2";"5,5";"b (pp) c"\n',
+         "--weight-column length", "a-b:4.5 b-c:5.5"),
         ("sp|P1|X sp|P2|Y\nsp|P3|Z sp|P4|W\n", "", "sp|P1|X-sp|P2|Y:1 sp|P3|Z-sp|P4|W:1"),
         ("é\tb \t 2\textra\n", "--format mcl-abc", "b -é:2"),
+        ("Person,Friend\nann,bob\n", "", "ann-bob:1"),
+        ("id,1,2,3\n1,0,1,0\n2,1,0,2\n3,0,2,0\n", "", "1-2:1 2-3:2"),
+        ("A\tphos\tB\nB\tubiq\tC\n", "", "A-B:1 B-C:1"),
         ("Friends\n\na\tb\n", "", "a-b:1"),
         ("a b\n\nc d\nfrom to\n", "", "a-b:1 c-d:1 from-to:1"),
         ('"a\tb\nc\t5" disk\n', "", '"a-b:1 5" disk-c:1'),
@@ -104,6 +109,22 @@ def test_any_dialect_of_a_truth(entrain, tmp_path):
 )  # fmt: skip
 def test_what_could_be_misread(read, content, flags, wanted):
     assert read(content, *flags.split()).drawn == wanted
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("Hero,Villain\na,b\nb,c\n", "g:1: read 'Hero,Villain' as an edge"),
+        ("4 6\n1 2\n1 3\n1 4\n2 3\n2 4\n3 4\n", "g:1: read '4 6' as an edge"),
+        ("a\tb\n#tag\tb\n", "g:2: took 1 line starting with '#' for comments"),
+        ("source,target,kind,papers\na,b,x,3\n", "'papers' holds numbers"),
+        ("source,target,weight\na,b,2\nb,c\n", "no weight for 1 edge"),
+        ("Jos\u00e9 a\nJose\u0301 b\n", "may be two nodes"),
+        ("Иван Пётр\n".encode("cp1251"), "--encoding"),
+    ],
+)
+def test_a_guess_gets_a_warning(read, content, warning):
+    assert warning in read(content).log
 
 
 def test_quoted_line_breaks_across_blocks(entrain, tmp_path):
@@ -131,6 +152,7 @@ REFUSALS = {
     "matrix with a word": (",a,b,c\na,0,1,0\nb,n/a,0,1\nc,0,1,0\n", "g:3", "'n/a'"),
     "two-mode matrix": (",s1,s2,s3,s4\nx,0,1,0,2\ny,1,0,1,2\n", "g:1", "--source-column"),
     "one column of nodes": ("Source,Weight\na,1\nb,2\n", "g:1", "one column"),
+    "four timed edges": ("1 2 5 100\n2 3 1 101\n3 4 1 102\n4 1 1 103\n", "g:1", "--weight-column"),
     "short mtx": ("%%MatrixMarket matrix coordinate pattern general\n3 3 2\n1 2\n", "g:3", "truncated"),
     "oblong mtx": ("%%MatrixMarket matrix coordinate pattern general\n3 4 1\n1 2\n", "g:2", "square"),
     "short gml": ("graph [\nnode [ id 1 ]\nnode [", "g:3", "truncated"),

@@ -133,6 +133,23 @@ def test_every_output_reads_back(entrain, karate):
     assert "mean ncut" in entrain("score", karate, "real", "--annotations", "clusters").stdout
 
 
+@pytest.mark.parametrize(
+    ("kind", "content"),
+    [
+        ("clu", "*Vertices 4\n7\n7\n2\n2\n"),
+        ("gmt", "T1\thttp://example.org\ta\tb\nT2\thttp://example.org\tc\td\n"),
+        ("gml", "graph [ " + " ".join(f'node [ id {n} label "{x}" gt {n // 2} ]' for n, x in enumerate("abcd")) + " ]"),
+        ("labels", "node\tcluster\toutlier\na\t0\t0\nb\t0\t1\nc\t1\t0\nd\t1\t1\n"),
+        ("labels", ",name,community\n0,a,5\n1,b,5\n2,c,6\n3,d,6\n"),
+    ],
+)
+def test_the_groupings_of_other_tools(entrain, tmp_path, kind, content):
+    (tmp_path / "graph").write_text("a b\nc d\n")
+    (tmp_path / "groups").write_text(content)
+    found = json.loads(entrain("score", "graph", "groups", "--json").stdout)
+    assert (found["clusters_format"], found["modularity"], found["unmatched_names"]) == (kind, 0.5, 0)
+
+
 def test_pairs_are_not_mistaken_for_labels(entrain, tmp_path):
     (tmp_path / "graph").write_text("0 1\n2 3\n")
     (tmp_path / "labels").write_text("0 0\n1 0\n2 1\n3 1\n")

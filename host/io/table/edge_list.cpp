@@ -98,7 +98,7 @@ class EdgeListReader {
     const std::string_view record = take_whole_record(text, layout_.dialect, block.first_line);
     Unescaped unescaped;
     const Row row = RowReader(source_, layout_, unescaped).read(record, line);
-    first_.emplace(row, record, line);
+    first_.emplace(row, record, line, layout_.dialect);
     if (record.starts_with('#')) tally_.note_hashed(line);
     index_.find_or_add(row.source);
     index_.find_or_add(row.target);

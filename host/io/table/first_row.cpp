@@ -1,5 +1,7 @@
 #include "io/table/first_row.h"
 
+#include "io/table/column_names.h"
+
 namespace entrain {
 namespace {
 
@@ -13,12 +15,18 @@ bool is_any_later_name(const Names& names, NodeId first, const Test& test) {
 
 }  // namespace
 
-DoubtfulRow::DoubtfulRow(const Row& row, std::string_view record, std::uint64_t at)
+DoubtfulRow::DoubtfulRow(const Row& row, std::string_view record, std::uint64_t at, Dialect dialect)
     : text(record),
       weight(row.weight),
       line(at),
       kind(judge_first_row(row.source, row.target, row.weight)),
-      name_count(row.source == row.target ? 1 : 2) {}
+      name_count(row.source == row.target ? 1 : 2),
+      is_in_csv(dialect.is_punctuated()) {
+  if (is_in_csv && kind == FirstRow::header_if_nodes_are_numbers &&
+      (is_node_column(row.source) || is_node_column(row.target))) {
+    kind = FirstRow::header_unless_named_again;
+  }
+}
 
 bool DoubtfulRow::is_header(const Names& names, std::uint64_t rows, const TextSource& source,
                             const Context& context) const {
@@ -39,7 +47,7 @@ bool DoubtfulRow::is_header(const Names& names, std::uint64_t rows, const TextSo
     if (is_any_later_name(names, name_count,
                           [](std::string_view name) { return !parse_integer<std::int64_t>(name); })) {
       // In a graph this dense, a pair on its own is odd.
-      if (rows > 2 * std::uint64_t{names.size()})
+      if (is_in_csv || rows > 2 * std::uint64_t{names.size()})
         warn("read " + in_quotes(text) + " as an edge, though neither name recurs");
       return false;
     }

@@ -25,7 +25,8 @@ class MatrixFinder {
       const std::set<std::string_view> names(top.begin() + static_cast<int>(has_corner), top.end());
       const std::size_t size = top.size() - static_cast<std::size_t>(has_corner);
       const bool is_marked = top[0].empty() || std::ranges::none_of(top, is_number);
-      if (size < (is_marked ? 2 : kUnmistakableSize) || body.empty()) continue;
+      const std::size_t smallest = is_number(top[0]) ? kUnmistakableSize : 3;
+      if (size < (is_marked ? 2 : smallest) || body.empty()) continue;
       const bool may_have_prefix = is_stated_ || size >= kUnmistakableSize;
       std::set<std::string_view> seen;
       const auto fits = [&](const SampleRow& row) {
@@ -71,9 +72,9 @@ class MatrixFinder {
     };
     if (body.empty() || size == 0) return std::nullopt;
     if (!is_stated_ && !(has_rows(body.size(), size) && std::ranges::all_of(body, fits))) return std::nullopt;
-    // A header of words above a square of numbers may also be a short table of edges.
-    if (!is_stated_ && (size < kUnmistakableSize || has_words) && !has_even_diagonal(body, has_row_names))
-      return std::nullopt;
+    // A small square of numbers, or one below a header of words, may also be a short table of edges.
+    constexpr std::size_t kRareWidth = 7;
+    if (!is_stated_ && (size < kRareWidth || has_words) && !has_even_diagonal(body, has_row_names)) return std::nullopt;
     return MatrixShape{titles, size, has_header, has_row_names};
   }
 

@@ -56,7 +56,7 @@ Row RowReader::read(std::string_view record, std::uint64_t line) {
   if (cells_.size() > layout_.most_cells) {
     source_.fail(line, layout_.most_cells == 3 && layout_.source_title.empty()
                            ? "the line has more than three columns; choose the weight with --weight-column (a name, a "
-                             "number or none), and use tabs or quotes if names hold spaces"
+                             "number or none), use tabs or quotes if names hold spaces, or see --format"
                            : fmt::format("the line has more than the table's {} columns; put quotes around a field "
                                          "that holds the delimiter",
                                          layout_.most_cells));

@@ -40,7 +40,7 @@ bool is_mostly_split(const TableSample& sample) {
 
 bool cuts_through_quotes(const TableSample& sample) {
   const auto is_cut = [](const SampleRow& row) {
-    return row.cells[0].starts_with('"') && !row.text.starts_with("\"\"\"");
+    return row.cells[0].starts_with('"') && !row.text.starts_with(R"(""")");
   };
   return 2 * std::ranges::count_if(sample.rows, is_cut) > std::ssize(sample.rows);
 }
