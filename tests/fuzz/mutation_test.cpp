@@ -10,6 +10,11 @@
 
 #include "tests/fuzz/target.h"
 
+// CMake gives the full path.
+#ifndef ENTRAIN_FUZZ_SEEDS
+#define ENTRAIN_FUZZ_SEEDS "tests/fuzz/seeds"
+#endif
+
 namespace entrain::testing {
 namespace {
 
