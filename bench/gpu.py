@@ -10,7 +10,7 @@ from typing import Any
 
 from bench.against_mcl import INFLATIONS, SPEED_GRAPHS, our_mcl, typical_run
 from bench.graphs import ROOT, graph_file
-from bench.measure import ENTRAIN, agreement, entrain_command, mcl_arguments, measure, parse_clusters, print_table
+from bench.measure import ENTRAIN, Clusters, agreement, entrain_command, mcl_arguments, measure, parse_clusters, print_table
 
 EMULATOR = ROOT / "build" / "release" / "emulator"
 EXPANSIONS = ("auto", "fused", "cusparse")
@@ -108,17 +108,23 @@ def same_clusters(names: Sequence[str], threads: int) -> None:
 def many_components(names: Sequence[str], threads: int) -> None:
     """MCL on a million nodes in trees of 2 to 5 beside mcl, on a GPU or else on the emulator."""
     rng = random.Random(1)
-    with tempfile.NamedTemporaryFile("w", suffix=".abc") as file:
-        nodes = 0
-        while nodes < 1_000_000:
-            size = rng.randint(2, 5)
-            file.writelines(
-                f"{nodes + at}\t{nodes + rng.randrange(at)}\t{rng.uniform(0.2, 1):.3f}\n" for at in range(1, size)
-            )
-            nodes += size
-        file.flush()
-        theirs = parse_clusters(measure(["mcl", *mcl_arguments(Path(file.name), 2, threads)]).output)
-        command = entrain_command(Path(file.name), "-m", "mcl", "--backend", "cuda")
+    nodes = 0
+    theirs: Clusters = []
+    with tempfile.TemporaryDirectory() as folder:
+        whole, part = Path(folder, "whole.abc"), Path(folder, "part.abc")
+        # mcl's time grows with the square of the cluster count, so it gets the components in a hundred lots.
+        for end in range(10_000, 1_000_001, 10_000):
+            lines = []
+            while nodes < end:
+                size = rng.randint(2, 5)
+                for at in range(1, size):
+                    lines.append(f"{nodes + at}\t{nodes + rng.randrange(at)}\t{rng.uniform(0.2, 1):.3f}\n")
+                nodes += size
+            part.write_text("".join(lines))
+            theirs += parse_clusters(measure(["mcl", *mcl_arguments(part, 2, 1)]).output)
+            with whole.open("a") as file:
+                file.writelines(lines)
+        command = entrain_command(whole, "-m", "mcl", "--backend", "cuda")
         ours = parse_clusters(measure(command, env={} if has_real_gpu() else emulated(races=0)).output)
     row = [nodes, len(ours), len(theirs), f"{agreement(ours, theirs):.6f}"]
     print_table(["nodes", "clusters", "mcl's", "ARI"], [row])

@@ -36,7 +36,7 @@ def result_of(path: Path, *options: object) -> dict[str, Any]:
 
 
 def read_graph(path: Path) -> igraph.Graph:
-    rows = [line.split("\t") for line in path.read_text().splitlines()]
+    rows = [line.split("\t") for line in path.read_text().splitlines() if not line.startswith("#")]
     edges = ((a, b, float(weight[0]) if weight else 1.0) for a, b, *weight in rows)
     return igraph.Graph.TupleList(edges, weights=True).simplify(combine_edges="max")
 

@@ -12,7 +12,10 @@ constexpr float kPi = 3.14159265F;
 // The hardware's sine is good to 5e-7 within ±π, and slowly worse outside; but that error is absolute, and phases that
 // have nearly met need a relative one.
 __device__ float sine(float angle) {
-  return fabsf(angle) < 0.05F ? angle * fmaf(angle * angle, -1.0F / 6, 1) : __sinf(angle);
+  const float near = angle * fmaf(angle * angle, -1.0F / 6, 1);
+  const float far = __sinf(angle);
+  const float is_near = fabsf(angle) < 0.05F;  // as a factor, since a branch would part the lanes
+  return fmaf(is_near, near, fmaf(-is_near, far, far));
 }
 
 __device__ float distance_between(const Phases& a, const Phases& b) {

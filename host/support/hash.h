@@ -11,4 +11,7 @@ inline std::uint64_t mix_bits(std::uint64_t bits) {
   return bits ^ (bits >> 31);
 }
 
+// In [-0.5, 0.5).
+inline float centred_uniform(std::uint64_t key) { return static_cast<float>(mix_bits(key) >> 40) / (1 << 24) - 0.5F; }
+
 }  // namespace entrain

@@ -72,7 +72,7 @@ Array<Oscillator> at_rest(const Network& network, std::uint64_t seed) {
   for (NodeId node = 0; node < oscillators.size(); ++node) {
     const std::uint64_t key = mix_bits(mix_bits(seed) + network.originals[node]);
     for (std::size_t draw = 0; draw < kDraws; ++draw) {
-      oscillators[node].frequency.values[draw] = static_cast<float>(mix_bits(key + draw) >> 40) / (1 << 24) - 0.5F;
+      oscillators[node].frequency.values[draw] = centred_uniform(key + draw);
     }
   }
   return oscillators;

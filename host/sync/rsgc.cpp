@@ -9,6 +9,7 @@
 #include "graph/contract.h"
 #include "graph/dissimilarity.h"
 #include "graph/shared_neighbours.h"
+#include "support/hash.h"
 #include "support/text.h"
 #include "sync/best_clusters.h"
 #include "sync/fastmap.h"
@@ -36,6 +37,17 @@ struct PhaseLevel {
   std::span<const double> volumes;
   std::span<const std::uint32_t> shared;
 };
+
+// Distances are blind to weights, so a complete graph starts as one point. A little noise lets its weights part it.
+void scatter_unplaced(Array<Phases>& phases, std::uint64_t seed, const Context& context) {
+  constexpr float kScatter = 0.02F;
+  parallel_for(context, phases.size(), 1 << 14, [&](std::size_t node) {
+    for (std::uint64_t key = mix_bits(seed) + node * kDimensions; float& value : phases[node].values) {
+      if (value == 0) value = kScatter * centred_uniform(key);
+      ++key;
+    }
+  });
+}
 
 Array<float> farthest_neighbours(const Csr& graph, const Array<Phases>& phases, const Context& context) {
   Array<float> reach(graph.size());
@@ -161,6 +173,7 @@ class Synchroniser {
     Array<float> coupling = jaccard_distances(graph, level.shared, context_);
     Array<Phases> start = fastmap(graph, coupling, components, published_ ? kPublishedDimensions : kDimensions,
                                   std::uint64_t(options_.seed) << 8 | level.number, context_);
+    if (!published_) scatter_unplaced(start, options_.seed, context_);
     coupling = coupling_of(level, coupling);
     const Array<float> reach = farthest_neighbours(graph, start, context_);
     const auto engine = backend_.phase_engine({graph, coupling, reach}, std::move(start), context_);

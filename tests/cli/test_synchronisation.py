@@ -37,7 +37,7 @@ def test_rsgc_is_exact_on_the_papers_table_1(tmp_path):
 
 
 def test_outliers_are_a_column_and_stay_in_their_clusters(entrain, tmp_path):
-    rsgc_table_1(1, tmp_path / "g")
+    rsgc_table_1(2, tmp_path / "g")
     header, *rows = (line.split("\t") for line in entrain("cluster", "g", "-m", "rsgc").stdout.splitlines())
     assert header == ["node", "cluster", "outlier"]
     assert {cluster for _, cluster, _ in rows} == {"0", "1", "2", "3"}
