@@ -10,7 +10,16 @@ from typing import Any
 
 from bench.against_mcl import INFLATIONS, SPEED_GRAPHS, our_mcl, typical_run
 from bench.graphs import ROOT, graph_file
-from bench.measure import ENTRAIN, Clusters, agreement, entrain_command, mcl_arguments, measure, parse_clusters, print_table
+from bench.measure import (
+    ENTRAIN,
+    Clusters,
+    agreement,
+    entrain_command,
+    mcl_arguments,
+    measure,
+    parse_clusters,
+    print_table,
+)
 
 EMULATOR = ROOT / "build" / "release" / "emulator"
 EXPANSIONS = ("auto", "fused", "cusparse")

@@ -16,8 +16,9 @@ class CudaBackend final : public Backend {
   std::string name() const override { return "cuda"; }
   std::string device() const override { return device_.properties().name; }
 
-  std::unique_ptr<FlowEngine> flow_engine(Csr flow, const Pruning& pruning, const Context& context) override {
-    return make_flow_engine(flow, pruning, expansion_, device_, context);
+  std::unique_ptr<FlowEngine> flow_engine(const ColumnStream& flow, const Pruning& pruning,
+                                          const Context& context) override {
+    return make_flow_engine(flow.whole(), pruning, expansion_, device_, context);
   }
 
   std::unique_ptr<RegularisedEngine> regularised_engine(const Csr& flow, const Csr& walk,

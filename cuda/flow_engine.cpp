@@ -17,7 +17,7 @@ class GpuFlow final : public FlowEngine {
     return stepper_.advance(flow_, flow_.view(), {.inflation = inflation, .pruning = pruning_});
   }
 
-  Csr matrix() override { return flow_.download(); }
+  ColumnStream columns() override { return flow_.stream(); }
 
  private:
   Pruning pruning_;

@@ -34,7 +34,8 @@ class GpuRegularised final : public RegularisedEngine {
   }
 
   std::vector<Peak> peaks() override { return peaks_.download(); }
-  Csr matrix() override { return flow_.download(); }
+  void set_peaks(std::span<const Peak> peaks) override { peaks_ = {device_, peaks}; }
+  Csr matrix() override { return flow_.stream().whole(); }
 
  private:
   NodeId size() const { return static_cast<NodeId>(flow_.columns.size()); }

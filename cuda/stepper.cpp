@@ -18,8 +18,9 @@ constexpr std::uint64_t kMostSampleProducts = 1 << 21;
 }  // namespace
 
 DeviceMatrix::DeviceMatrix(const Csr& matrix, Device& device, const Context& context) {
-  Array<ColumnSpan> spans(matrix.size());
-  Array<Entry> packed(matrix.entries());
+  // Not Arrays: this library has its own copy of their allocator, which knows of no budget.
+  std::vector<ColumnSpan> spans(matrix.size());
+  std::vector<Entry> packed(matrix.entries());
   parallel_for(context, matrix.size(), 4096, [&](std::size_t node) {
     std::uint64_t at = matrix.offsets[node];
     spans[node] = {at, static_cast<std::uint32_t>(matrix.degree(node))};
@@ -29,14 +30,17 @@ DeviceMatrix::DeviceMatrix(const Csr& matrix, Device& device, const Context& con
   entries = {device, packed};
 }
 
-Csr DeviceMatrix::download() const {
-  const std::vector<Entry> packed = entries.download();
-  Csr matrix;
-  for (const ColumnSpan& span : columns.download()) {
-    for (const Entry& entry : std::span(packed).subspan(span.start, span.length)) matrix.append(entry.row, entry.value);
-    matrix.close_list();
-  }
-  return matrix;
+ColumnStream DeviceMatrix::stream() const {
+  const auto size = static_cast<NodeId>(columns.size());
+  return {size, [this, size](const ColumnSink& sink) {
+            const std::vector<Entry> packed = entries.download();
+            const std::vector<ColumnSpan> spans = columns.download();
+            send_in_blocks(size, sink, [&](NodeId node, Csr& block) {
+              for (const Entry& entry : std::span(packed).subspan(spans[node].start, spans[node].length)) {
+                block.append(entry.row, entry.value);
+              }
+            });
+          }};
 }
 
 Stepper::Stepper(Device& device, std::string_view expansion, const Context& context)

@@ -15,7 +15,7 @@ struct DeviceMatrix {
   DeviceMatrix(const Csr& matrix, Device& device, const Context& context);
 
   MatrixView view() const { return {columns.data(), entries.data()}; }
-  Csr download() const;
+  ColumnStream stream() const;
 
   Buffer<ColumnSpan> columns;
   Buffer<Entry> entries;

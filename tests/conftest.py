@@ -10,12 +10,12 @@ from tests.browser import browser  # noqa: F401 (a fixture)
 
 @pytest.fixture
 def entrain(tmp_path):
-    """Runs the command in an empty folder, and checks its exit code."""
+    """Runs the command in an empty folder, and checks its exit code unless that is None."""
 
     def run(*arguments, code=0, program=ENTRAIN, **options):
         command = [program, *map(str, arguments)]
         done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=300, **options)
-        assert done.returncode == code, done.stderr
+        assert code in (done.returncode, None), done.stderr
         return done
 
     return run

@@ -20,7 +20,8 @@ class Backend {
   virtual std::string device() const = 0;
 
   // `flow` has columns that sum to 1 or are empty, in any order of rows. The context must outlive the engine.
-  virtual std::unique_ptr<FlowEngine> flow_engine(Csr flow, const Pruning& pruning, const Context& context) = 0;
+  virtual std::unique_ptr<FlowEngine> flow_engine(const ColumnStream& flow, const Pruning& pruning,
+                                                  const Context& context) = 0;
 
   // Starts from the matrix `flow`. Columns sum to 1, and `walk` must last until the engine's next level.
   virtual std::unique_ptr<RegularisedEngine> regularised_engine(const Csr& flow, const Csr& walk,

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "graph/csr.h"
+#include "graph/column_stream.h"
 
 namespace entrain {
 
@@ -32,8 +32,10 @@ class FlowEngine {
   // M becomes M x M, with each column pruned, raised to the power `inflation` and scaled to sum to 1.
   virtual FlowStep expand_and_inflate(float inflation) = 0;
 
-  // One list for each column, in no particular order.
-  virtual Csr matrix() = 0;
+  // Valid until the next step. An engine of the same kind that starts from these goes on exactly as this one does.
+  virtual ColumnStream columns() = 0;
+
+  Csr matrix() { return columns().whole(); }
 };
 
 }  // namespace entrain

@@ -57,6 +57,9 @@ class RegularisedEngine {
   // Each column's peak after the last step.
   virtual std::vector<Peak> peaks() = 0;
 
+  // For a run that is resumed: what the next step's change is measured from.
+  virtual void set_peaks(std::span<const Peak> peaks) = 0;
+
   virtual Csr matrix() = 0;
 };
 

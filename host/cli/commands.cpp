@@ -68,7 +68,8 @@ void add_devices_command(CLI::App& app) {
 void add_info_command(CLI::App& app, Job& job) {
   CLI::App& command = add_graph_command(app, "info", "Show how a graph is read, and its size", job);
   for (const OptionSpec& spec : option_table()) {
-    if (is_for_every_command(spec) || spec.group == OptionGroup::method) add_option(command, spec, job);
+    if (is_for_every_command(spec) || spec.group == OptionGroup::method || spec.name == "memory")
+      add_option(command, spec, job);
   }
   const CLI::Option* json = add_json_flag(command);
   command.callback([&job, json] {

@@ -6,9 +6,10 @@
 #include <array>
 
 #include "flow/attractors.h"
-#include "flow/size_bounds.h"
 #include "flow/transition.h"
 #include "graph/locality_order.h"
+#include "graph/parked_graph.h"
+#include "graph/stored.h"
 #include "support/text.h"
 
 namespace entrain {
@@ -17,6 +18,9 @@ namespace {
 constexpr float kConvergedChaos = 1e-4F;
 // As in mcl, so that rounding doesn't drop a flow that equals the cutoff.
 constexpr double kCutoffAllowance = 0.99999;
+
+// With less room than this, the next matrix may want the graph's memory.
+constexpr std::uint64_t kRoomyBytesPerEntry = 64;
 
 struct Scheme {
   double inverse_cutoff;
@@ -32,21 +36,30 @@ constexpr std::array<Scheme, 7> kSchemes{{{3000, 400, 500},
                                           {10000, 1100, 1400},
                                           {10000, 1200, 1600}}};
 
-Clustering flow_to_attractors(const Csr& graph, std::span<const NodeId> order, double inflation, const Options& options,
-                              Backend& backend, const Context& context) {
+// The flow matrix where it converges or stops. `clustering` gets the record of the run.
+Csr final_flow(const Csr& graph, std::span<const NodeId> order, double inflation, const Options& options,
+               Backend& backend, const Checkpoint& checkpoint, Clustering& clustering, ParkedGraph& parked,
+               const Context& context) {
   const Pruning pruning = pruning_for(options);
-  // Made anew for each inflation: that is about as quick as a copy, and holds no memory through the run.
-  Csr walk = transition_matrix(graph, order, context);
-  require_room_for_first_step(walk, pruning, available_memory_bytes());
-  const auto flow = backend.flow_engine(std::move(walk), pruning, context);
+  std::unique_ptr<FlowEngine> flow;
+  checkpoint.load([&](Archive& archive) {
+    archive(clustering);
+    flow = backend.flow_engine(saved_columns(archive, graph.size()), pruning, context);
+  });
+  if (!flow) flow = backend.flow_engine(transition_matrix(graph, order, context), pruning, context);
 
-  Clustering clustering;
+  std::uint64_t entries = graph.entries();
   while (!clustering.converged && clustering.iterations < options.max_iterations.value_or(kMclIterationLimit)) {
+    if (memory_room() < kRoomyBytesPerEntry * entries) parked.park();
     const FlowStep step = flow->expand_and_inflate(static_cast<float>(inflation));
     record_step(step, clustering, context);
+    entries = step.entries;
+    checkpoint.save_if_due(entries * (sizeof(NodeId) + sizeof(float)), [&](Archive& archive) {
+      archive(clustering);
+      save_columns(archive, flow->columns());
+    });
   }
-  clustering.clusters = attractor_clusters(flow->matrix(), order);
-  return clustering;
+  return flow->matrix();
 }
 
 }  // namespace
@@ -61,8 +74,14 @@ Pruning pruning_for(const Options& options) {
 
 InflationRun prepared_mcl(const Csr& graph, const Options& options, Backend& backend, const Context& context) {
   context.progress("ordering");
-  return [&, order = locality_order(graph, context)](double inflation) {
-    return flow_to_attractors(graph, order, inflation, options, backend, context);
+  return [&, order = locality_order(graph, context)](double inflation, const Checkpoint& checkpoint) {
+    Clustering clustering;
+    ParkedGraph parked(graph);
+    clustering.clusters = attractor_clusters(
+        final_flow(graph, order, inflation, options, backend, checkpoint.part("flow"), clustering, parked, context),
+        order);
+    parked.bring_back();
+    return clustering;
   };
 }
 
@@ -71,10 +90,6 @@ void record_step(const FlowStep& step, Clustering& clustering, const Context& co
                    fmt::format("chaos {:.4f}, {}", step.chaos, counted(step.entries, "entry", "entries")));
   add_point(clustering.trace, {{"chaos", step.chaos}, {"entries", step.entries}});
   clustering.converged = step.chaos < kConvergedChaos;
-}
-
-Clustering mcl(const Csr& graph, const Options& options, Backend& backend, const Context& context) {
-  return prepared_mcl(graph, options, backend, context)(options.inflation);
 }
 
 }  // namespace entrain

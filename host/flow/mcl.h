@@ -15,6 +15,4 @@ void record_step(const FlowStep& step, Clustering& clustering, const Context& co
 
 InflationRun prepared_mcl(const Csr& graph, const Options& options, Backend& backend, const Context& context);
 
-Clustering mcl(const Csr& graph, const Options& options, Backend& backend, const Context& context);
-
 }  // namespace entrain

@@ -14,6 +14,7 @@
 #include "graph/components.h"
 #include "graph/modularity_moves.h"
 #include "graph/reweight.h"
+#include "graph/stored.h"
 #include "quality/cuts.h"
 
 namespace entrain {
@@ -24,6 +25,8 @@ constexpr double kConvergedChange = 0.005;
 constexpr double kPublishedBalance = 0.5;
 constexpr int kPublishedStepLimit = 25;
 constexpr double kMostPublishedProducts = 1e11;
+
+constexpr std::uint64_t kTypicalStateBytes = 48;  // for each node
 
 constexpr int kStepLimit = 100;
 constexpr float kLeastShare = 0.03F;
@@ -64,7 +67,8 @@ class MultilevelFlow {
     }
   }
 
-  Clustering run(double inflation) {
+  Clustering run(double inflation, const Checkpoint& checkpoint) {
+    checkpoint_ = checkpoint;
     inflation_ = static_cast<float>(inflation);
     return published_ ? as_published() : with_chosen_settings();
   }
@@ -123,11 +127,7 @@ class MultilevelFlow {
   Clustering flow(int depth, double balance) {
     const Regularisation regularisation{inflation_, static_cast<float>(balance), published_ ? 0 : kLeastShare,
                                         published_ ? 0 : kMostRegularisedEntries};
-    const Csr& walk = levels_[depth].walk;
-    const auto engine =
-        published_ ? backend_.regularised_engine(walk, walk, context_)
-                   : backend_.regularised_engine(
-                         strongest_entries(walk, kMostRegularisedEntries, options_.seed, context_), walk, context_);
+    std::unique_ptr<RegularisedEngine> engine;
     Clustering clustering;
     clustering.balance = balance;
     clustering.coarser.resize(depth);
@@ -138,16 +138,38 @@ class MultilevelFlow {
       return change;
     };
 
-    for (int level = depth; level > 0; --level) {
-      for (int each = 0; each < kStepsPerCoarseLevel; ++each) step(level);
-      const Partition coarse = connected_pieces(levels_[level].walk, strongest_rows(*engine));
-      clustering.coarser[level - 1] = numbered_largest_first(levels_.projected(coarse.labels, level)).labels;
-      engine->refine(levels_[level - 1].walk, levels_[level].parents, levels_[level].heirs);
+    // Only the finest level is saved, which is where the time goes.
+    const Checkpoint checkpoint = checkpoint_.part(fmt::format("depth{}-balance{}", depth, balance));
+    const auto state = [&](Archive& archive) {
+      Csr matrix = archive.is_loading() ? Csr() : engine->matrix();
+      std::vector<Peak> peaks = archive.is_loading() ? std::vector<Peak>() : engine->peaks();
+      archive(clustering, matrix, peaks);
+      if (!archive.is_loading()) return;
+      engine = backend_.regularised_engine(matrix, levels_[0].walk, context_);
+      engine->set_peaks(peaks);
+    };
+    if (!checkpoint.load(state)) {
+      engine = fresh_engine(levels_[depth].walk);
+      for (int level = depth; level > 0; --level) {
+        for (int each = 0; each < kStepsPerCoarseLevel; ++each) step(level);
+        const Partition coarse = connected_pieces(levels_[level].walk, strongest_rows(*engine));
+        clustering.coarser[level - 1] = numbered_largest_first(levels_.projected(coarse.labels, level)).labels;
+        engine->refine(levels_[level - 1].walk, levels_[level].parents, levels_[level].heirs);
+      }
     }
     const int limit = options_.max_iterations.value_or(published_ ? kPublishedStepLimit : kStepLimit);
-    for (int each = 0; each < limit && !clustering.converged; ++each) clustering.converged = step(0) < kConvergedChange;
+    while (clustering.iterations - depth * kStepsPerCoarseLevel < limit && !clustering.converged) {
+      clustering.converged = step(0) < kConvergedChange;
+      checkpoint.save_if_due(kTypicalStateBytes * graph_.size(), state);
+    }
     clustering.clusters = connected_pieces(graph_, strongest_rows(*engine));
     return clustering;
+  }
+
+  std::unique_ptr<RegularisedEngine> fresh_engine(const Csr& walk) {
+    if (published_) return backend_.regularised_engine(walk, walk, context_);
+    const Csr start = strongest_entries(walk, kMostRegularisedEntries, options_.seed, context_);
+    return backend_.regularised_engine(start, walk, context_);
   }
 
   static std::vector<NodeId> strongest_rows(RegularisedEngine& engine) {
@@ -166,6 +188,7 @@ class MultilevelFlow {
   std::optional<int> given_depth_;
   std::vector<double> degrees_;  // only where the balance is chosen
   float inflation_ = 0;
+  Checkpoint checkpoint_;
 };
 
 }  // namespace
@@ -173,13 +196,8 @@ class MultilevelFlow {
 InflationRun prepared_mlr_mcl(const GraphData& graph, const Options& options, Backend& backend,
                               const Context& context) {
   context.progress("weighting");
-  return [method = std::make_shared<MultilevelFlow>(graph, options, backend, context)](double inflation) {
-    return method->run(inflation);
-  };
-}
-
-Clustering mlr_mcl(const GraphData& graph, const Options& options, Backend& backend, const Context& context) {
-  return prepared_mlr_mcl(graph, options, backend, context)(options.inflation);
+  return [method = std::make_shared<MultilevelFlow>(graph, options, backend, context)](
+             double inflation, const Checkpoint& checkpoint) { return method->run(inflation, checkpoint); };
 }
 
 }  // namespace entrain

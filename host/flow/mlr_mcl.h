@@ -12,6 +12,4 @@ inline constexpr std::uint32_t kMostRegularisedEntries = 12;
 // Also R-MCL, which is the same at depth 0. Every cluster is connected.
 InflationRun prepared_mlr_mcl(const GraphData& graph, const Options& options, Backend& backend, const Context& context);
 
-Clustering mlr_mcl(const GraphData& graph, const Options& options, Backend& backend, const Context& context);
-
 }  // namespace entrain

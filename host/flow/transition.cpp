@@ -8,6 +8,7 @@
 
 #include "graph/partition.h"
 #include "support/hash.h"
+#include "support/memory_budget.h"
 #include "support/parallel.h"
 
 namespace entrain {
@@ -22,28 +23,27 @@ double loop_weight(std::span<const float> weights) {
   return heaviest > 0 ? heaviest : 1;
 }
 
-// weights_of(node, scratch) gives the weights of a node's list, in `scratch` if it has to compute them.
+// The columns of `nodes`. weights_of(node, scratch) gives the weights of a node's list, in `scratch` if it has to
+// compute them.
 template <class WeightsOf>
-Csr walk_with_loops(const Csr& graph, std::span<const NodeId> order, const WeightsOf& weights_of,
-                    const Context& context) {
-  const std::vector<NodeId> column_of = inverse_of(order);
+Csr walk_with_loops(const Csr& graph, std::span<const NodeId> nodes, std::span<const NodeId> column_of,
+                    const WeightsOf& weights_of, const Context& context) {
   Csr matrix;
-  matrix.offsets.resize(graph.offsets.size());
-  parallel_pieces(context, graph.size(), kGrain, [&](std::size_t begin, std::size_t end, int /*worker*/) {
+  matrix.offsets.resize(nodes.size() + 1);
+  parallel_pieces(context, nodes.size(), kGrain, [&](std::size_t begin, std::size_t end, int /*worker*/) {
     std::vector<float> scratch;
-    for (std::size_t node = begin; node < end; ++node) {
-      const std::span<const float> weights = weights_of(node, scratch);
+    for (std::size_t column = begin; column < end; ++column) {
+      const std::span<const float> weights = weights_of(nodes[column], scratch);
       const double least = loop_weight(weights) * kNegligibleShare;
-      matrix.offsets[column_of[node] + 1] =
-          1 + std::ranges::count_if(weights, [&](float weight) { return weight > least; });
+      matrix.offsets[column + 1] = 1 + std::ranges::count_if(weights, [&](float weight) { return weight > least; });
     }
   });
   matrix.allocate_from_lengths();
 
-  parallel_pieces(context, graph.size(), kGrain, [&](std::size_t begin, std::size_t end, int /*worker*/) {
+  parallel_pieces(context, nodes.size(), kGrain, [&](std::size_t begin, std::size_t end, int /*worker*/) {
     std::vector<float> scratch;
     for (std::size_t column = begin; column < end; ++column) {
-      const NodeId node = order[column];
+      const NodeId node = nodes[column];
       const std::span<const float> weights = weights_of(node, scratch);
       const double loop = loop_weight(weights);
       double total = loop;
@@ -63,9 +63,23 @@ Csr walk_with_loops(const Csr& graph, std::span<const NodeId> order, const Weigh
 
 }  // namespace
 
-Csr transition_matrix(const Csr& graph, std::span<const NodeId> order, const Context& context) {
-  const auto as_given = [&](std::size_t node, std::vector<float>& /*scratch*/) { return graph.weights_of(node); };
-  return walk_with_loops(graph, order, as_given, context);
+ColumnStream transition_matrix(const Csr& graph, std::span<const NodeId> order, const Context& context) {
+  return {graph.size(), [&graph, order, &context](const ColumnSink& sink) {
+            const auto as_given = [&](std::size_t node, std::vector<float>& /*scratch*/) {
+              return graph.weights_of(node);
+            };
+            const std::vector<NodeId> column_of = inverse_of(order);
+            // Large enough for many threads, if there is room.
+            const std::uint64_t wanted = std::clamp(memory_room() / 256, kBlockEntries, 16 * kBlockEntries);
+            std::uint64_t entries = 0;
+            for (std::size_t begin = 0, end = 1; end <= order.size(); ++end) {
+              entries += graph.degree(order[end - 1]) + 1;
+              if (end < order.size() && (end % kBlockAlignment != 0 || entries < wanted)) continue;
+              sink(walk_with_loops(graph, order.subspan(begin, end - begin), column_of, as_given, context));
+              begin = end;
+              entries = 0;
+            }
+          }};
 }
 
 Csr regularised_walk(const Csr& graph, const Context& context) {
@@ -83,7 +97,8 @@ Csr regularised_walk(const Csr& graph, const Context& context) {
     });
     return std::span<const float>(scratch);
   };
-  return walk_with_loops(graph, all_nodes(graph.size()), reweighted, context);
+  const std::vector<NodeId> nodes = all_nodes(graph.size());
+  return walk_with_loops(graph, nodes, nodes, reweighted, context);
 }
 
 Csr strongest_entries(const Csr& matrix, std::uint32_t count, std::uint64_t seed, const Context& context) {

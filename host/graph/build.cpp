@@ -10,6 +10,7 @@
 #include <numeric>
 #include <utility>
 
+#include "graph/waiting_batches.h"
 #include "support/parallel.h"
 
 namespace entrain {
@@ -64,6 +65,7 @@ Buckets deal_arcs(NodeId node_count, std::uint64_t edges, EdgeBatches& batches, 
   }
   buckets.starts.push_back(arcs);
 
+  WaitingBatches waiting(batches, arcs * (sizeof(std::uint16_t) + sizeof(NodeId) + sizeof(float)));
   buckets.sources.resize(arcs);
   csr.targets.resize(arcs);
   csr.weights.resize(arcs);
@@ -76,7 +78,7 @@ Buckets deal_arcs(NodeId node_count, std::uint64_t edges, EdgeBatches& batches, 
       csr.targets[at] = target;
       csr.weights[at] = weight;
     };
-    for (const Edge& edge : std::exchange(batches[batch], {})) {
+    for (const Edge& edge : waiting.take(batch)) {
       if (edge.source == edge.target) continue;
       deal(edge.source, edge.target, edge.weight);
       deal(edge.target, edge.source, direction == Direction::undirected ? edge.weight : kMirror);

@@ -7,6 +7,7 @@
 #include "backend/choice.h"
 #include "entrain/entrain.h"
 #include "io/read_graph.h"
+#include "job/budget.h"
 #include "job/methods.h"
 #include "job/option_table.h"
 #include "quality/agreement.h"
@@ -30,19 +31,19 @@ Partition partition_of(std::span<const std::uint32_t> labels, std::size_t node_c
 
 Graph read_graph(const std::string& path, const Options& options, const Observer& observer) {
   check_options(options);
-  return read_graph_data(path, options, Context(options.threads, observer)).into_graph();
+  const Context context(options.threads, observer);
+  GraphData graph;
+  read_within_budget(path, options, context, [&] { graph = read_graph_data(path, options, context); });
+  return std::move(graph).into_graph();
 }
 
 Result cluster(const Graph& graph, const Options& options, const Observer& observer) {
   check_options(options);
   const Context context(options.threads, observer);
-  const GraphData& data = GraphData::of(graph);
-  Clustering clustering;
-  const BackendChoice backend = run_on_backend(data.adjacency, options, context, [&](Backend& chosen) {
-    clustering = run_method(data, options, chosen, context);
-  });
-  warn_unless_converged(clustering, "the run", context);
-  return result_of(std::move(clustering), backend);
+  std::vector<Clustering> runs;
+  const BackendChoice backend = run_method(GraphData::of(graph), options, {&options.inflation, 1}, context, runs);
+  warn_unless_converged(runs.front(), "the run", context);
+  return result_of(std::move(runs.front()), backend);
 }
 
 CutScores score(const Graph& graph, std::span<const std::uint32_t> labels) {

@@ -8,6 +8,7 @@
 
 #include "graph/graph_data.h"
 #include "io/write_clusters.h"
+#include "job/budget.h"
 #include "job/option_table.h"
 #include "job/summary.h"
 #include "support/context.h"
@@ -75,7 +76,7 @@ class PendingOutputs {
   std::deque<OutputFile> files_;
 };
 
-JobOutcome run_checked_job(const Job& job, const Graph& graph, const Observer& observer, Clock::time_point start) {
+JobOutcome cluster_and_write(const Job& job, const Graph& graph, const Observer& observer, Clock::time_point start) {
   const Context context(job.threads, observer);
   SweepResults runs;
   if (job.sweep.empty()) {
@@ -109,6 +110,15 @@ JobOutcome run_checked_job(const Job& job, const Graph& graph, const Observer& o
     outputs.add_descriptions(outcome, at == preferred);
   }
   outputs.commit();
+  return outcome;
+}
+
+JobOutcome run_checked_job(const Job& job, const Graph& graph, const Observer& observer, Clock::time_point start) {
+  Options costliest = job;
+  costliest.inflation = inflations_in(job).front();
+  JobOutcome outcome;
+  work_within_budget(GraphData::of(graph), costliest, Context(job.threads, observer),
+                     [&] { outcome = cluster_and_write(job, graph, observer, start); });
   return outcome;
 }
 

@@ -8,49 +8,61 @@
 #include "flow/mcl.h"
 #include "flow/mlr_mcl.h"
 #include "flow/size_bounds.h"
+#include "job/budget.h"
+#include "job/run_key.h"
 #include "sync/sync.h"
 
 namespace entrain {
 namespace {
 
-template <class Run>
-Clustering guarded_run(const GraphData& graph, const Options& options, const Run& run) {
-  if (graph.adjacency.size() == 0) {
-    Clustering nothing;
-    nothing.converged = true;
-    return nothing;
-  }
-  try {
-    return run();
-  } catch (const DeviceFull& full) {
-    throw DeviceFull(fmt::format("{}; --device-memory {}M would do, if that much is free", full.what(),
-                                 (engine_memory_bound(graph.adjacency, options) >> 20) + 2));
+InflationRun prepared_method(const GraphData& graph, const Options& options, Backend& backend, const Context& context) {
+  if (options.method == "mcl") return prepared_mcl(graph.adjacency, options, backend, context);
+  if (options.method.ends_with("mcl")) return prepared_mlr_mcl(graph, options, backend, context);
+  return [&](double /*inflation*/, const Checkpoint& checkpoint) {
+    return (options.method == "rsgc" ? rsgc : ocr)(graph, options, backend, checkpoint, context);
+  };
+}
+
+void run_on(Backend& backend, const GraphData& graph, const Options& options, std::span<const double> inflations,
+            const Context& context, std::vector<Clustering>& runs) {
+  const Checkpoint whole = checkpoint_for(graph, options, inflations, backend, context);
+  InflationRun run;
+  for (const double inflation : inflations) {
+    const Checkpoint checkpoint = whole.part(std::to_string(runs.size()));
+    Clustering clustering;
+    const auto result = [&](Archive& archive) { archive(clustering); };
+    if (graph.adjacency.size() == 0) {
+      clustering.converged = true;
+    } else if (!checkpoint.load(result)) {
+      if (!run) run = prepared_method(graph, options, backend, context);
+      clustering = run(inflation, checkpoint);
+      checkpoint.save(result);
+    }
+    checkpoint.remove_parts();
+    runs.push_back(std::move(clustering));
   }
 }
 
 }  // namespace
 
-Clustering run_method(const GraphData& graph, const Options& options, Backend& backend, const Context& context) {
-  return guarded_run(graph, options, [&] {
-    if (options.method == "mcl") return mcl(graph.adjacency, options, backend, context);
-    if (options.method == "rsgc") return rsgc(graph, options, backend, context);
-    if (options.method.starts_with("ocr")) return ocr(graph, options, backend, context);
-    return mlr_mcl(graph, options, backend, context);
-  });
-}
-
-void run_at_inflations(const GraphData& graph, const Options& options, std::span<const double> inflations,
-                       Backend& backend, const Context& context, std::vector<Clustering>& runs) {
-  InflationRun run;
-  for (const double inflation : inflations) {
-    runs.push_back(guarded_run(graph, options, [&] {
-      if (!run) {
-        run = options.method == "mcl" ? prepared_mcl(graph.adjacency, options, backend, context)
-                                      : prepared_mlr_mcl(graph, options, backend, context);
+BackendChoice run_method(const GraphData& graph, const Options& options, std::span<const double> inflations,
+                         const Context& context, std::vector<Clustering>& runs) {
+  Options costliest = options;
+  costliest.inflation = inflations.front();
+  BackendChoice choice;
+  work_within_budget(graph, costliest, context, [&] {
+    refuse_hopeless_job(graph, costliest, context);
+    choice = run_on_backend(graph.adjacency, options, context, [&](Backend& backend) {
+      runs.clear();
+      try {
+        run_on(backend, graph, options, inflations, context, runs);
+      } catch (const DeviceFull& full) {
+        throw DeviceFull(fmt::format("{}; --device-memory {}M would do, if that much is free", full.what(),
+                                     (engine_memory_bound(graph.adjacency, options) >> 20) + 2));
       }
-      return run(inflation);
-    }));
-  }
+    });
+  });
+  return choice;
 }
 
 void warn_unless_converged(const Clustering& clustering, std::string_view run_name, const Context& context) {

@@ -10,12 +10,10 @@
 
 namespace entrain {
 
-// Runs the method that the options name.
-Clustering run_method(const GraphData& graph, const Options& options, Backend& backend, const Context& context);
-
-// Runs a flow method at each inflation in place of the options' own, and adds each run to `runs` as it ends.
-void run_at_inflations(const GraphData& graph, const Options& options, std::span<const double> inflations,
-                       Backend& backend, const Context& context, std::vector<Clustering>& runs);
+// Runs the method that the options name, on the engine and within the budget that they allow, once for each of the
+// ascending `inflations` in place of their own. Each run is added to `runs` as it ends.
+BackendChoice run_method(const GraphData& graph, const Options& options, std::span<const double> inflations,
+                         const Context& context, std::vector<Clustering>& runs);
 
 void warn_unless_converged(const Clustering& clustering, std::string_view run_name, const Context& context);
 

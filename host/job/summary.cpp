@@ -8,10 +8,10 @@
 #include "backend/cpu/backend.h"
 #include "backend/cuda_library.h"
 #include "flow/mcl.h"
-#include "flow/size_bounds.h"
 #include "graph/partition.h"
 #include "job/graph_facts.h"
 #include "job/json_text.h"
+#include "job/memory_estimate.h"
 #include "job/option_table.h"
 #include "quality/cuts.h"
 #include "report/report.h"
@@ -37,13 +37,6 @@ Json sweep_json(const Sweep& sweep) {
           {"preferred", sweep.rows[sweep.preferred].inflation},
           {"reason", sweep.reason},
           {"runs", runs}};
-}
-
-// The process, the graph and the copies that a method makes of it, and the engine.
-std::uint64_t memory_bound(const Csr& graph, const Options& options) {
-  constexpr std::uint64_t kProcessBytes = 16 << 20;
-  const std::uint64_t graph_bytes = 100 * std::uint64_t{graph.size()} + 8 * graph.entries();
-  return kProcessBytes + (options.method == "mcl" ? 2 : 5) * graph_bytes + engine_memory_bound(graph, options);
 }
 
 Json settings_json(const Job& job, const Result& result) {
@@ -102,7 +95,12 @@ std::string report_text(const Job& job, const GraphData& graph, const JobOutcome
 
 std::string info_text(const Job& job, const GraphData& graph, bool as_json) {
   Json facts = graph_facts(job, graph);
-  facts["memory_estimate_bytes"] = memory_bound(graph.adjacency, job);
+  Options costliest = job;
+  if (!job.sweep.empty()) costliest.inflation = inflations_of(job.sweep).front();
+  const MemoryEstimate estimate = estimate_memory(graph, costliest, Context(job.threads));
+  facts.update({{"memory_estimate_bytes", estimate.peak},
+                {"sufficient_budget_bytes", estimate.enough},
+                {"device_memory_estimate_bytes", estimate.device}});
   return as_json ? json_text(facts) : plain_text(facts);
 }
 

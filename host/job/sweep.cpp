@@ -96,10 +96,7 @@ SweepResults sweep_inflation(const Graph& graph, const Options& options, std::st
   };
   const Context context(options.threads, labelled);
   const GraphData& data = GraphData::of(graph);
-  const BackendChoice backend = run_on_backend(data.adjacency, options, context, [&](Backend& chosen) {
-    runs.clear();
-    run_at_inflations(data, options, inflations, chosen, context, runs);
-  });
+  const BackendChoice backend = run_method(data, options, inflations, context, runs);
 
   SweepResults swept;
   swept.sweep.rows = measured_rows(data.adjacency, inflations, runs, context);

@@ -23,11 +23,17 @@ class Arena {
     return reinterpret_cast<T*>(chunks_.back().data() + used_ - bytes);
   }
 
+  // Frees all, but keeps a chunk for what comes next.
+  void clear() {
+    if (!chunks_.empty()) chunks_.erase(chunks_.begin(), chunks_.end() - 1);
+    used_ = 0;
+  }
+
  private:
   // A partly used huge page wastes more than a small job can spare, so those come only after some megabytes.
   std::size_t next_chunk_bytes() const {
     constexpr std::size_t kSmallChunks = 24;
-    if (chunks_.size() >= kSmallChunks) return 32 << 20;
+    if (chunks_.size() >= kSmallChunks) return 4 << 20;
     return chunks_.size() < 4 ? 1 << 17 : 1 << 20;
   }
 

@@ -5,6 +5,8 @@
 
 #include <cstdint>
 
+#include "support/memory_budget.h"
+
 namespace entrain {
 namespace {
 
@@ -22,9 +24,7 @@ std::size_t whole_pages(std::size_t bytes) {
   return (bytes + page - 1) / page * page;
 }
 
-}  // namespace
-
-void* allocate_block(std::size_t bytes) {
+void* fresh_block(std::size_t bytes) {
   if (bytes < kBigBlockBytes) return ::operator new(bytes, kCacheLine);
   // Only aligned ranges get huge pages, so ask for one more and give back the ends.
   const std::size_t kept = whole_pages(bytes);
@@ -39,6 +39,12 @@ void* allocate_block(std::size_t bytes) {
 #endif
   return block;
 }
+
+}  // namespace
+
+bool is_big_block(std::size_t bytes) { return bytes >= kBigBlockBytes; }
+
+void* allocate_block(std::size_t bytes) { return allocate_within_budget(bytes, fresh_block); }
 
 void free_block(void* block, std::size_t bytes) noexcept {
   if (bytes < kBigBlockBytes) {

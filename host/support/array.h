@@ -8,7 +8,8 @@
 
 namespace entrain {
 
-// Aligned to a cache line. A big block comes straight from the system and goes straight back.
+// Aligned to a cache line, and within the memory budget. A big block comes straight from the system and goes back.
+bool is_big_block(std::size_t bytes);
 void* allocate_block(std::size_t bytes);
 void free_block(void* block, std::size_t bytes) noexcept;
 

@@ -5,7 +5,7 @@
 
 #include "graph/csr.h"
 #include "graph/partition.h"
-#include "support/context.h"
+#include "support/checkpoint.h"
 
 namespace entrain {
 
@@ -22,6 +22,8 @@ class BestClusters {
 
   double modularity() const;
   const std::vector<NodeId>& labels() const { return labels_; }
+
+  friend void transfer(Archive& archive, BestClusters& best) { archive(best.labels_, best.scores_); }
 
  private:
   const Csr& graph_;

@@ -132,15 +132,30 @@ class AlphaSweep {
         volumes_(weighted_degrees(graph_, context)),
         best_(graph_, volumes_, components_, goal_for(options).resolution, context) {}
 
-  std::vector<NodeId> run(Backend& backend) {
-    const Array<float> log_ratios = log_betweenness_over_weight();
-    const auto engine = backend.frequency_engine(graph_, at_rest(network_, options_.seed), context_);
+  std::vector<NodeId> run(Backend& backend, const Checkpoint& checkpoint) {
+    Array<float> log_ratios;
+    const auto betweenness = [&](Archive& archive) { archive(log_ratios); };
+    if (const Checkpoint part = checkpoint.part("betweenness"); !part.load(betweenness)) {
+      log_ratios = log_betweenness_over_weight();
+      part.save_if_due(sizeof(float) * log_ratios.size(), betweenness);
+    }
+
+    std::unique_ptr<FrequencyEngine> engine;
+    Array<Oscillator> start;
+    double marked_modularity = -HUGE_VAL;
+    double marked_alpha = 0;
+    const auto state = [&](Archive& archive) {
+      archive(record_, best_, marked_modularity, marked_alpha);
+      archive.move_list(start, [&] { return engine->oscillators(); });
+    };
+    const Checkpoint sweep = checkpoint.part("sweep");
+    if (!sweep.load(state)) start = at_rest(network_, options_.seed);
+    engine = backend.frequency_engine(graph_, std::exchange(start, {}), context_);
     Linkage linkage(graph_, volumes_, goal_for(options_), context_);
     Array<float> coupling(graph_.entries());
     const float confidence = options_.method == "ocr-hk" ? schedule_.confidence : 0;
-    double marked_modularity = -HUGE_VAL;
-    double marked_alpha = 0;
-    for (int level = 0; !record_.converged && level < options_.max_iterations.value_or(schedule_.levels + 1); ++level) {
+    while (!record_.converged && record_.iterations < options_.max_iterations.value_or(schedule_.levels + 1)) {
+      const int level = record_.iterations;
       const double alpha = -level * schedule_.alpha_step;
       set_coupling(graph_, log_ratios, alpha, coupling, context_);
       engine->couple(coupling);
@@ -158,6 +173,7 @@ class AlphaSweep {
       }
       const bool has_stalled = marked_modularity > kLeastStructure && marked_alpha - alpha >= kPatience;
       record_.converged = level == schedule_.levels || (!published_ && has_stalled);
+      sweep.save_if_due(sizeof(Oscillator) * graph_.size(), state);
     }
     record_.choice = fmt::format("modularity last gained at alpha {:.4g}", marked_alpha);
     return best_.labels();
@@ -209,7 +225,8 @@ class AlphaSweep {
 
 }  // namespace
 
-Clustering ocr(const GraphData& graph, const Options& options, Backend& backend, const Context& context) {
+Clustering ocr(const GraphData& graph, const Options& options, Backend& backend, const Checkpoint& checkpoint,
+               const Context& context) {
   if (options.runs > 1 && options.preset != "paper") {
     throw InputError("--runs needs --preset paper; without it, eight draws are always combined");
   }
@@ -218,7 +235,7 @@ Clustering ocr(const GraphData& graph, const Options& options, Backend& backend,
   clustering.trace.sampled = "frequencies";
   clustering.converged = network.graph.size() == 0;
   std::vector<NodeId> labels;
-  if (network.graph.size() > 0) labels = AlphaSweep(network, options, context, clustering).run(backend);
+  if (network.graph.size() > 0) labels = AlphaSweep(network, options, context, clustering).run(backend, checkpoint);
   if (wants_polish(options)) {
     context.progress("polishing");
     labels = polished(network.graph, std::move(labels), goal_for(options), context).labels;

@@ -23,7 +23,7 @@ namespace {
 constexpr std::size_t kPublishedDimensions = 2;
 constexpr double kPublishedOrderChange = 1e-3;
 constexpr int kPhaseStepLimit = 100;
-constexpr int kFixedRangeSteps = 3;
+constexpr std::size_t kFixedRangeSteps = 3;
 constexpr int kStepsPerReadOut = 5;
 constexpr double kLockedShare = 0.01;
 constexpr double kLeastLevelGain = 0.005;
@@ -78,11 +78,13 @@ std::vector<bool> find_outliers(const Csr& graph, std::span<const std::uint32_t>
 
 class Synchroniser {
  public:
-  Synchroniser(const Options& options, Backend& backend, const Context& context, Clustering& record)
+  Synchroniser(const Options& options, Backend& backend, const Checkpoint& checkpoint, const Context& context,
+               Clustering& record)
       : options_(options),
         published_(options.preset == "paper"),
         goal_(goal_for(options)),
         backend_(backend),
+        checkpoint_(checkpoint),
         context_(context),
         record_(record) {}
 
@@ -170,32 +172,43 @@ class Synchroniser {
   std::vector<NodeId> synchronised(const PhaseLevel& level) {
     const Csr& graph = level.graph;
     const Partition components = connected_components(graph);
+    BestClusters best(graph, level.volumes, components, goal_.resolution, context_);
+    std::unique_ptr<PhaseEngine> engine;
+    Array<Phases> start;
+    Array<float> reach;
+    std::vector<double> orders;
+    const auto state = [&](Archive& archive) {
+      archive(record_, best, orders, reach);
+      archive.move_list(start, [&] { return engine->phases(); });
+    };
+    const Checkpoint checkpoint = checkpoint_.part(fmt::format("level{}", level.number));
     Array<float> coupling = jaccard_distances(graph, level.shared, context_);
-    Array<Phases> start = fastmap(graph, coupling, components, published_ ? kPublishedDimensions : kDimensions,
-                                  std::uint64_t(options_.seed) << 8 | level.number, context_);
-    if (!published_) scatter_unplaced(start, options_.seed, context_);
+    if (!checkpoint.load(state)) {
+      start = fastmap(graph, coupling, components, published_ ? kPublishedDimensions : kDimensions,
+                      std::uint64_t(options_.seed) << 8 | level.number, context_);
+      if (!published_) scatter_unplaced(start, options_.seed, context_);
+      reach = farthest_neighbours(graph, start, context_);
+    }
     coupling = coupling_of(level, coupling);
-    const Array<float> reach = farthest_neighbours(graph, start, context_);
-    const auto engine = backend_.phase_engine({graph, coupling, reach}, std::move(start), context_);
+    engine = backend_.phase_engine({graph, coupling, reach}, std::exchange(start, {}), context_);
 
     Linkage linkage(graph, level.volumes, goal_, context_);
-    BestClusters best(graph, level.volumes, components, goal_.resolution, context_);
-    const int limit = options_.max_iterations.value_or(kPhaseStepLimit);
-    std::vector<double> orders;
-    bool has_settled = false;
-    for (int step = 1; step <= limit && !has_settled; ++step) {
-      orders.push_back(take_step(*engine, level.number, step));
-      has_settled = is_settled(orders);
-      if (!has_settled && step < limit && (published_ || step % kStepsPerReadOut != 0)) continue;
-      const std::span<const Phases> phases = engine->phases();
-      best.offer(linkage.clusters([&](NodeId a, NodeId b) { return std::sqrt(squared_distance(phases[a], phases[b])); },
-                                  [&](NodeId node) { __builtin_prefetch(&phases[node]); }));
+    const std::size_t limit = options_.max_iterations.value_or(kPhaseStepLimit);
+    const auto is_over = [&] { return is_settled(orders) || orders.size() == limit; };
+    while (!is_over()) {
+      orders.push_back(take_step(*engine, level.number, orders.size() + 1));
+      if (is_over() || (!published_ && orders.size() % kStepsPerReadOut == 0)) {
+        const std::span<const Phases> phases = engine->phases();
+        const auto gap = [&](NodeId a, NodeId b) { return std::sqrt(squared_distance(phases[a], phases[b])); };
+        best.offer(linkage.clusters(gap, [&](NodeId node) { __builtin_prefetch(&phases[node]); }));
+      }
+      checkpoint.save_if_due(sizeof(Phases) * graph.size(), state);
     }
-    record_.converged = record_.converged && has_settled;
+    record_.converged = record_.converged && is_settled(orders);
     return best.labels();
   }
 
-  double take_step(PhaseEngine& engine, int level, int number) {
+  double take_step(PhaseEngine& engine, int level, std::size_t number) {
     const PhaseStep step = engine.step({!published_ && number > kFixedRangeSteps, !published_});
     add_point(record_.trace, {{"level", level}, {"r_g", step.order}});
     if (level == 0) record_.trace.samples.emplace_back(step.watched.begin(), step.watched.end());
@@ -206,7 +219,7 @@ class Synchroniser {
   bool is_settled(const std::vector<double>& orders) const {
     if (published_)
       return orders.size() > 1 && std::abs(orders.back() - orders[orders.size() - 2]) < kPublishedOrderChange;
-    if (orders.size() % kStepsPerReadOut != 0) return false;
+    if (orders.empty() || orders.size() % kStepsPerReadOut != 0) return false;
     const double earlier = orders[orders.size() - std::min<std::size_t>(orders.size(), kStepsPerReadOut + 1)];
     return std::min(orders.back(), earlier - orders.back()) <= kLockedShare * orders.front();
   }
@@ -215,13 +228,15 @@ class Synchroniser {
   bool published_;
   ModularityGoal goal_;
   Backend& backend_;
+  const Checkpoint& checkpoint_;
   const Context& context_;
   Clustering& record_;
 };
 
 }  // namespace
 
-Clustering rsgc(const GraphData& graph, const Options& options, Backend& backend, const Context& context) {
+Clustering rsgc(const GraphData& graph, const Options& options, Backend& backend, const Checkpoint& checkpoint,
+                const Context& context) {
   const Network network(graph, context);
   Clustering clustering;
   clustering.converged = true;
@@ -231,7 +246,7 @@ Clustering rsgc(const GraphData& graph, const Options& options, Backend& backend
   if (network.graph.size() > 0) {
     context.progress("weighting");
     const Array<std::uint32_t> shared = shared_neighbours(network.graph, context);
-    labels = Synchroniser(options, backend, context, clustering).clusters_of(network.graph, shared).labels;
+    labels = Synchroniser(options, backend, checkpoint, context, clustering).clusters_of(network.graph, shared).labels;
     const std::vector<bool> outliers = find_outliers(network.graph, shared, labels);
     for (NodeId node = 0; node < labels.size(); ++node)
       clustering.outliers[network.originals[node]] = outliers[node] ? 1 : 0;

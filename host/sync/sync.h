@@ -2,16 +2,18 @@
 #pragma once
 
 #include "backend/backend.h"
-#include "graph/clustering.h"
 #include "graph/graph_data.h"
 #include "graph/modularity_moves.h"
+#include "graph/stored.h"
 
 namespace entrain {
 
-Clustering rsgc(const GraphData& graph, const Options& options, Backend& backend, const Context& context);
+Clustering rsgc(const GraphData& graph, const Options& options, Backend& backend, const Checkpoint& checkpoint,
+                const Context& context);
 
 // Also OCR-HK.
-Clustering ocr(const GraphData& graph, const Options& options, Backend& backend, const Context& context);
+Clustering ocr(const GraphData& graph, const Options& options, Backend& backend, const Checkpoint& checkpoint,
+               const Context& context);
 
 inline bool wants_polish(const Options& options) {
   return options.polish == "auto" ? options.preset != "paper" : options.polish == "yes";

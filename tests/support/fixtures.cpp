@@ -34,7 +34,7 @@ Csr adjacency_of(NodeId node_count, const std::vector<Edge>& edges) {
 
 Csr planted_graph(const Planted& shape) { return adjacency_of(shape.nodes, planted_edges(shape)); }
 
-Csr walk_on(const Csr& graph) { return transition_matrix(graph, all_nodes(graph.size()), Context(1)); }
+Csr walk_on(const Csr& graph) { return transition_matrix(graph, all_nodes(graph.size()), Context(1)).whole(); }
 
 bool identical(const Csr& first, const Csr& second) {
   return first.offsets == second.offsets && first.targets == second.targets && first.weights == second.weights;

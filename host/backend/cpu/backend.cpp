@@ -18,8 +18,9 @@ class CpuBackend final : public Backend {
   std::string name() const override { return "cpu"; }
   std::string device() const override { return std::string(flow_kernels_.vector_unit); }
 
-  std::unique_ptr<FlowEngine> flow_engine(Csr flow, const Pruning& pruning, const Context& context) override {
-    return make_flow_engine(std::move(flow), pruning, flow_kernels_, context);
+  std::unique_ptr<FlowEngine> flow_engine(const ColumnStream& flow, const Pruning& pruning,
+                                          const Context& context) override {
+    return make_flow_engine(flow, pruning, flow_kernels_, context);
   }
 
   std::unique_ptr<RegularisedEngine> regularised_engine(const Csr& flow, const Csr& walk,

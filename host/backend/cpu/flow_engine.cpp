@@ -1,122 +1,159 @@
-// MCL's step on threads. A panel's result depends only on the matrix, never on which thread computed it or when.
+// MCL's step on threads. A panel's result depends only on the matrix: never on which thread computed it or when, nor on
+// how much of the matrix was in memory.
 #include "backend/cpu/flow_engine.h"
 
 #include <algorithm>
-#include <atomic>
 #include <utility>
 
 #include "backend/cpu/panel_step.h"
-#include "support/parallel.h"
-#include "support/text.h"
+#include "backend/cpu/panel_store.h"
+#include "support/memory_budget.h"
 
 namespace entrain::cpu {
 namespace {
 
+static_assert(kBlockAlignment % kLanes == 0);
+
 // Enough work for a piece to be worth handing to a thread.
 constexpr std::uint64_t kEntriesPerPiece = 8192;
 
+std::size_t grain_for(std::size_t panels, std::uint64_t entries) {
+  return kEntriesPerPiece * panels / (entries + 1) + 1;
+}
+
+// A first guess at a thread's working space.
+std::uint64_t thread_bytes(NodeId size) { return (2 << 20) + 24 * std::uint64_t{size}; }
+
+// Under a tight budget, working space for many threads would crowd out the matrix.
+int affordable_threads(NodeId size, const Context& context) {
+  return static_cast<int>(std::clamp<std::uint64_t>(memory_room() / 4 / thread_bytes(size), 1, context.threads()));
+}
+
 class CpuFlow final : public FlowEngine {
  public:
-  CpuFlow(const Csr& flow, const Pruning& pruning, const FlowKernels& kernels, const Context& context)
-      : size_(flow.size()),
-        flow_{std::vector<Panel>(flow.size() / kLanes + 1), flow.entries()},
+  CpuFlow(const ColumnStream& flow, const Pruning& pruning, const FlowKernels& kernels, const Context& context)
+      : size_(flow.size),
+        panel_count_((size_ + kLanes - 1) / kLanes),
         pruning_(pruning),
         kernels_(kernels),
-        context_(context),
-        steps_(context),
-        arenas_(context),
-        chaos_(flow_.panels.size()),
-        changed_(flow_.panels.size(), 1) {
-    PerWorker<PanelPacker> packers(context);
-    parallel_pieces(context, flow_.panels.size(), grain(), [&](std::size_t begin, std::size_t end, int worker) {
-      for (std::size_t panel = begin; panel < end; ++panel) {
-        std::array<Entries, kLanes> columns{};
-        for (std::size_t node = panel * kLanes; node < (panel + 1) * kLanes && node < flow.size(); ++node) {
-          columns[node % kLanes] = {flow.targets_of(node).data(), flow.weights_of(node).data(), flow.degree(node)};
-        }
-        flow_.panels[panel] = packers.get(worker, size_).pack(columns, arenas_.get(worker));
-      }
+        caller_(context),
+        workers_(affordable_threads(size_, context)),
+        steps_(workers_),
+        chaos_(panel_count_),
+        changed_(panel_count_, 1) {
+    flow_ = std::make_unique<PanelStore>(panel_count_, spare_of(memory_room()) / 2, workers_);
+    PerWorker<PanelPacker> packers(workers_);
+    std::size_t first_panel = 0;
+    flow.send([&](const Csr& block) {
+      const std::size_t panels = (block.size() + kLanes - 1) / kLanes;
+      parallel_pieces(
+          workers_, panels, grain_for(panels, block.entries()), [&](std::size_t begin, std::size_t end, int worker) {
+            caller_.throw_if_cancelled();
+            for (std::size_t panel = begin; panel < end; ++panel) {
+              std::array<Entries, kLanes> columns{};
+              for (std::size_t node = panel * kLanes; node < (panel + 1) * kLanes && node < block.size(); ++node) {
+                columns[node % kLanes] = {block.targets_of(node).data(), block.weights_of(node).data(),
+                                          block.degree(node)};
+              }
+              flow_->put(first_panel + panel, worker,
+                         [&](Arena& arena) { return packers.get(worker, size_).pack(columns, arena); });
+            }
+          });
+      first_panel += panels;
     });
-    memory_limit_ = available_memory_bytes() + bytes();
   }
 
   FlowStep expand_and_inflate(float inflation) override {
-    if (std::exchange(inflation_, inflation) != inflation) std::ranges::fill(changed_, 1);
-    std::vector<Panel> next(flow_.panels.size());
-    PerWorker<Arena> next_arenas(context_);
-    std::vector<std::uint8_t> changed(next.size());
-    std::atomic<std::uint64_t> held = bytes();
-    parallel_pieces(context_, next.size(), grain(), [&](std::size_t begin, std::size_t end, int worker) {
-      for (std::size_t at = begin; at < end; ++at) {
-        Arena& arena = next_arenas.get(worker);
-        if (is_settled(at)) {
-          next[at] = flow_.panels[at].copied_to(arena);
-        } else {
-          const auto outcome = steps_.get(worker, size_, kernels_, pruning_).compute(flow_, at, inflation, arena);
-          next[at] = outcome.panel;
-          chaos_[at] = outcome.chaos;
-          changed[at] = static_cast<std::uint8_t>(outcome.panel != flow_.panels[at]);
-        }
-        if ((held += next[at].bytes()) > memory_limit_) throw out_of_memory();
+    // Both decide how a panel is computed, so no panel is settled when either changes.
+    const std::pair setting(inflation, is_small_matrix(flow_->entries()));
+    if (std::exchange(last_setting_, setting) != setting) std::ranges::fill(changed_, 1);
+    while (true) {
+      const std::uint64_t spare = spare_of(memory_room() + flow_->resident_bytes());
+      try {
+        return step(inflation, spare);
+      } catch (const BudgetExceeded&) {
+        // The threads needed more than was left for them. Nothing has changed yet, so try again with more.
+        if (spare == 0) throw;
+        extra_headroom_ += std::max<std::uint64_t>(extra_headroom_, std::max<std::uint64_t>(spare / 4, 1 << 20));
+        steps_ = PerWorker<PanelStep>(workers_);
+        has_working_space_ = false;
       }
-    });
-    flow_.panels = std::move(next);
-    arenas_ = std::move(next_arenas);
-    changed_ = std::move(changed);
-    flow_.entries = 0;
-    for (const Panel& panel : flow_.panels) flow_.entries += panel.entries();
-    return {*std::ranges::max_element(chaos_), flow_.entries};
+    }
   }
 
-  Csr matrix() override {
-    Csr matrix;
-    matrix.targets.reserve(flow_.entries);
-    matrix.weights.reserve(flow_.entries);
-    for (NodeId node = 0; node < size_; ++node) {
-      flow_.panels[node / kLanes].for_each(node % kLanes, [&](NodeId row, float value) { matrix.append(row, value); });
-      matrix.close_list();
-    }
-    return matrix;
+  ColumnStream columns() override {
+    return {size_, [this](const ColumnSink& sink) {
+              Array<std::byte> space;
+              Panel panel;
+              send_in_blocks(size_, sink, [&](NodeId node, Csr& block) {
+                if (node % kLanes == 0) panel = flow_->whole_panel(node / kLanes, space);
+                panel.for_each(node % kLanes, [&](NodeId row, float value) { block.append(row, value); });
+              });
+            }};
   }
 
  private:
-  std::size_t grain() const { return kEntriesPerPiece * flow_.panels.size() / (flow_.entries + 1) + 1; }
+  // What the two matrices may take, once there is room for their tables and for the threads' space to grow.
+  std::uint64_t spare_of(std::uint64_t room) const {
+    const std::uint64_t growth = (has_working_space_ ? 0 : thread_bytes(size_)) + (4 << 20);
+    const std::uint64_t headroom =
+        workers_.threads() * growth + 40 * std::uint64_t{size_} + room / 12 + extra_headroom_;
+    return room - std::min(room, headroom);
+  }
 
-  std::uint64_t bytes() const {
-    std::uint64_t total = 0;
-    for (const Panel& panel : flow_.panels) total += panel.bytes();
-    return total;
+  FlowStep step(float inflation, std::uint64_t spare) {
+    flow_->settle(spare);
+    const std::uint64_t resident = flow_->resident_bytes();
+    auto next = std::make_unique<PanelStore>(panel_count_, resident == 0 ? 0 : spare - resident, workers_);
+    std::vector<std::uint8_t> changed(panel_count_);
+    flow_->for_each_batch(spare, [&](const PanelMatrix& flow, std::size_t first, std::size_t last) {
+      const auto compute = [&](std::size_t at, int worker, Arena& arena) {
+        if (is_settled(flow, at)) return flow.panels[at].copied_to(arena);
+        const auto outcome = steps_.get(worker, size_, kernels_, pruning_).compute(flow, at, inflation, arena);
+        chaos_[at] = outcome.chaos;
+        changed[at] = static_cast<std::uint8_t>(outcome.panel != flow.panels[at]);
+        return outcome.panel;
+      };
+      parallel_pieces(workers_, last - first, grain_for(panel_count_, flow.entries),
+                      [&](std::size_t begin, std::size_t end, int worker) {
+                        caller_.throw_if_cancelled();
+                        for (std::size_t at = first + begin; at < first + end; ++at) {
+                          next->put(at, worker, [&](Arena& arena) { return compute(at, worker, arena); });
+                        }
+                      });
+    });
+    flow_ = std::move(next);
+    changed_ = std::move(changed);
+    has_working_space_ = true;
+    return {chaos_.empty() ? 0 : *std::ranges::max_element(chaos_), flow_->entries()};
   }
 
   // With the same inputs as in the last step, a panel would come out the same again.
-  bool is_settled(std::size_t panel) const {
+  bool is_settled(const PanelMatrix& flow, std::size_t panel) const {
     return changed_[panel] == 0 &&
-           std::ranges::none_of(flow_.panels[panel].rows(), [&](NodeId row) { return changed_[row / kLanes] != 0; });
-  }
-
-  ResourceError out_of_memory() const {
-    return ResourceError("the flow matrix outgrew the " + readable_bytes(memory_limit_) +
-                         " of free memory; a lower --scheme or a higher inflation needs less");
+           std::ranges::none_of(flow.panels[panel].rows(), [&](NodeId row) { return changed_[row / kLanes] != 0; });
   }
 
   NodeId size_;
-  PanelMatrix flow_;
+  std::size_t panel_count_;
   Pruning pruning_;
   FlowKernels kernels_;
-  const Context& context_;
+  const Context& caller_;
+  Context workers_;
+  std::unique_ptr<PanelStore> flow_;
   PerWorker<PanelStep> steps_;
-  PerWorker<Arena> arenas_;
-  std::uint64_t memory_limit_ = 0;
-  float inflation_ = 0;
+  bool has_working_space_ = false;
+  std::uint64_t extra_headroom_ = 0;
+  std::pair<float, bool> last_setting_{};
   std::vector<float> chaos_;
   std::vector<std::uint8_t> changed_;
 };
 
 }  // namespace
 
-std::unique_ptr<FlowEngine> make_flow_engine(Csr flow, const Pruning& pruning, const FlowKernels& kernels,
-                                             const Context& context) {
-  return std::make_unique<CpuFlow>(std::exchange(flow, {}), pruning, kernels, context);
+std::unique_ptr<FlowEngine> make_flow_engine(const ColumnStream& flow, const Pruning& pruning,
+                                             const FlowKernels& kernels, const Context& context) {
+  return std::make_unique<CpuFlow>(flow, pruning, kernels, context);
 }
 
 }  // namespace entrain::cpu

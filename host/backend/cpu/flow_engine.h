@@ -8,7 +8,7 @@
 
 namespace entrain::cpu {
 
-std::unique_ptr<FlowEngine> make_flow_engine(Csr flow, const Pruning& pruning, const FlowKernels& kernels,
-                                             const Context& context);
+std::unique_ptr<FlowEngine> make_flow_engine(const ColumnStream& flow, const Pruning& pruning,
+                                             const FlowKernels& kernels, const Context& context);
 
 }  // namespace entrain::cpu

@@ -1,6 +1,7 @@
 #include "backend/cpu/panel.h"
 
 #include <algorithm>
+#include <bit>
 #include <tuple>
 
 namespace entrain::cpu {
@@ -35,6 +36,26 @@ void Panel::allocate(std::size_t own_count, Arena& arena) {
   rows_ = arena.allocate<NodeId>(shared_count_ + own_count + 1);
   values_ = arena.allocate<float>(value_count + kValueSlack);
   std::fill_n(values_ + value_count, kValueSlack, 0.0F);
+}
+
+Panel Panel::part_in(std::byte* space, LaneSet lanes) const {
+  Panel part = *this;
+  part.slot_count_ = 0;
+  for (std::size_t lane = 0; lane < kLanes; ++lane) {
+    const bool is_wanted = (lanes >> lane & 1) != 0;
+    part.slots_[lane] = is_wanted ? part.slot_count_++ : 0;
+    part.starts_[lane + 1] = part.starts_[lane] + (is_wanted ? starts_[lane + 1] - starts_[lane] : 0);
+  }
+  part.rows_ = reinterpret_cast<NodeId*>(space);
+  part.values_ = reinterpret_cast<float*>(space + part.rows().size_bytes());
+  std::fill_n(part.values_ + part.values().size(), kValueSlack, 0.0F);
+  return part;
+}
+
+std::uint64_t Panel::bytes_for(LaneSet lanes) const {
+  std::uint64_t bytes = sizeof(NodeId) * shared_count_ + sizeof(float) * kValueSlack;
+  for (; lanes != 0; lanes &= lanes - 1) bytes += column_bytes(std::countr_zero(lanes));
+  return bytes;
 }
 
 Panel Panel::copied_to(Arena& arena) const {

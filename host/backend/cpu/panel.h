@@ -18,6 +18,8 @@
 namespace entrain::cpu {
 
 inline constexpr std::size_t kLanes = 16;
+using LaneSet = std::uint16_t;
+inline constexpr LaneSet kEveryLane = 0xffff;
 
 // A product is summed one tile of rows at a time, so that the sums stay in the second-level cache. Every list of rows
 // is therefore in ascending order of tile.
@@ -38,9 +40,11 @@ struct Entries {
 class Panel {
  public:
   std::span<const NodeId> shared_rows() const { return {rows_, shared_count_}; }
-  Entries shared(std::size_t lane) const { return {rows_, values_ + lane * shared_count_, shared_count_}; }
+  // Where a column's shared values are among the others'.
+  std::uint8_t slot(std::size_t lane) const { return slots_[lane]; }
+  Entries shared(std::size_t lane) const { return {rows_, values_ + slot(lane) * shared_count_, shared_count_}; }
   Entries own(std::size_t lane) const {
-    return {rows_ + shared_count_ + starts_[lane], values_ + kLanes * shared_count_ + starts_[lane],
+    return {rows_ + shared_count_ + starts_[lane], values_ + slot_count_ * shared_count_ + starts_[lane],
             starts_[lane + 1] - starts_[lane]};
   }
 
@@ -56,9 +60,16 @@ class Panel {
 
   // Every row with an entry, some of them more than once.
   std::span<const NodeId> rows() const { return {rows_, shared_count_ + starts_.back()}; }
-  std::span<const float> values() const { return {values_, kLanes * shared_count_ + starts_.back()}; }
+  std::span<const float> values() const { return {values_, slot_count_ * shared_count_ + starts_.back()}; }
   std::uint64_t entries() const { return entries_; }
   std::uint64_t bytes() const { return rows().size_bytes() + values().size_bytes(); }
+
+  // A panel with only some of these columns, laid out in `space` and still to be filled. It takes bytes_for(lanes).
+  Panel part_in(std::byte* space, LaneSet lanes) const;
+  std::uint64_t bytes_for(LaneSet lanes) const;
+  std::uint64_t column_bytes(std::size_t lane) const {
+    return sizeof(float) * (shared_count_ + 2 * (starts_[lane + 1] - starts_[lane]));
+  }
 
   Panel copied_to(Arena& arena) const;
   bool operator==(const Panel& other) const;
@@ -73,6 +84,8 @@ class Panel {
   std::size_t shared_count_ = 0;
   std::array<std::size_t, kLanes + 1> starts_{};
   std::uint64_t entries_ = 0;
+  std::array<std::uint8_t, kLanes> slots_{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  std::size_t slot_count_ = kLanes;
 };
 
 struct PanelMatrix {

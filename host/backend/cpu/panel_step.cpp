@@ -10,7 +10,6 @@ namespace {
 // are in mcl. A small matrix can afford much more of that.
 constexpr std::uint64_t kFewestProductsForLanes = 1000;
 constexpr std::uint64_t kFewestProductsForLanesIfSmall = 32'000;
-constexpr std::uint64_t kSmallMatrixEntries = 100'000;
 constexpr std::uint64_t kLargeMatrixEntries = 6'000'000;
 constexpr std::size_t kFloatsInHugePage = 1 << 19;
 constexpr std::uint64_t kDenseTermsPerRow = 3;
@@ -58,7 +57,7 @@ bool PanelStep::worth_lanes(const PanelMatrix& flow, const Panel& panel) {
   std::uint64_t products = 0;
   for (const NodeId source : panel.rows()) products += length_of(source);
   for (const NodeId source : panel.shared_rows()) products += length_of(source) * (kLanes * 2 / 3);
-  if (products < (flow.entries <= kSmallMatrixEntries ? kFewestProductsForLanesIfSmall : kFewestProductsForLanes))
+  if (products < (is_small_matrix(flow.entries) ? kFewestProductsForLanesIfSmall : kFewestProductsForLanes))
     return false;
 
   sources_ = distinct_sources(panel);
@@ -119,7 +118,7 @@ void PanelStep::list_terms(const PanelMatrix& flow) {
     for (; end < sources_.size() && sources_[end] / kLanes == sources_[first] / kLanes; ++end) {
       const std::size_t uses = std::popcount(lane_masks_[end]);
       panel_uses += uses;
-      term.lanes[term.lane_count++] = sources_[end] % kLanes;
+      term.lanes[term.lane_count++] = sources.slot(sources_[end] % kLanes);
       const Entries own = sources.own(sources_[end] % kLanes);
       if (own.count == 0) continue;
       if (dense && uses <= kMostScalarUses) {

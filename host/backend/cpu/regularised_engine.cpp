@@ -163,6 +163,7 @@ class CpuRegularised final : public RegularisedEngine {
   }
 
   std::vector<Peak> peaks() override { return peaks_; }
+  void set_peaks(std::span<const Peak> peaks) override { peaks_.assign(peaks.begin(), peaks.end()); }
 
   Csr matrix() override {
     Csr matrix;

@@ -14,8 +14,9 @@ class ReferenceBackend final : public Backend {
   std::string name() const override { return "reference"; }
   std::string device() const override { return "1 thread"; }
 
-  std::unique_ptr<FlowEngine> flow_engine(Csr flow, const Pruning& pruning, const Context& context) override {
-    return make_flow_engine(std::move(flow), pruning, context);
+  std::unique_ptr<FlowEngine> flow_engine(const ColumnStream& flow, const Pruning& pruning,
+                                          const Context& context) override {
+    return make_flow_engine(flow.whole(), pruning, context);
   }
 
   std::unique_ptr<RegularisedEngine> regularised_engine(const Csr& flow, const Csr& walk,

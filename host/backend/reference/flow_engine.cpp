@@ -33,7 +33,7 @@ Column largest(const Column& column, std::size_t count) {
   if (column.size() <= count) return column;
   std::vector<float> values;
   for (const Entry& entry : column) values.push_back(entry.value);
-  std::ranges::sort(values, std::greater());
+  std::ranges::nth_element(values, values.begin() + static_cast<std::ptrdiff_t>(count - 1), std::greater());
   return at_least(column, values[count - 1]);
 }
 
@@ -57,7 +57,7 @@ class ReferenceFlow final : public FlowEngine {
     return {static_cast<float>(chaos), flow_.entries()};
   }
 
-  Csr matrix() override { return flow_; }
+  ColumnStream columns() override { return flow_; }
 
  private:
   Csr flow_;

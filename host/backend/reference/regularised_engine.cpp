@@ -87,6 +87,7 @@ class ReferenceRegularised final : public RegularisedEngine {
   }
 
   std::vector<Peak> peaks() override { return peaks_; }
+  void set_peaks(std::span<const Peak> peaks) override { peaks_.assign(peaks.begin(), peaks.end()); }
   Csr matrix() override { return flow_; }
 
  private:

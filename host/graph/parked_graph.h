@@ -1,0 +1,37 @@
+#pragma once
+
+#include "graph/csr.h"
+#include "support/memory_budget.h"
+#include "support/spill_file.h"
+
+namespace entrain {
+
+// Moves a graph's arcs to disk while nothing needs them. They stay readable throughout.
+class ParkedGraph {
+ public:
+  explicit ParkedGraph(const Csr& graph) : graph_(graph) {}
+
+  void park() {
+    if (std::exchange(is_parked_, true) || !is_big_block(bytes_each())) return;
+    SpillFile().take_over(graph_.targets.data(), bytes_each());
+    SpillFile().take_over(graph_.weights.data(), bytes_each());
+  }
+
+  // Left to come back by themselves, the pages would be taken from the budget unannounced.
+  void bring_back() {
+    if (!std::exchange(is_parked_, false) || !is_big_block(bytes_each())) return;
+    require_room(2 * bytes_each());
+    for (std::size_t arc = 0; arc < graph_.entries(); arc += 1024) {
+      [[maybe_unused]] const volatile NodeId target = graph_.targets[arc];
+      [[maybe_unused]] const volatile float weight = graph_.weights[arc];
+    }
+  }
+
+ private:
+  std::size_t bytes_each() const { return graph_.entries() * sizeof(float); }
+
+  const Csr& graph_;
+  bool is_parked_ = false;
+};
+
+}  // namespace entrain

@@ -1,0 +1,63 @@
+#include "io/graph_size.h"
+
+#include <algorithm>
+#include <cctype>
+#include <set>
+
+#include "io/text_source.h"
+#include "support/hash.h"
+
+namespace entrain {
+namespace {
+
+// Counts distinct words by how small the smallest of their hashes are.
+class DistinctWords {
+ public:
+  void add(std::string_view word) {
+    const std::uint64_t hash = mix_bits(std::hash<std::string_view>()(word));
+    if (smallest_.size() == kKept && hash >= *smallest_.rbegin()) return;
+    smallest_.insert(hash);
+    if (smallest_.size() > kKept) smallest_.erase(std::prev(smallest_.end()));
+  }
+
+  std::uint64_t count() const {
+    if (smallest_.size() < kKept) return smallest_.size();
+    return static_cast<std::uint64_t>(1.1 * kKept * 0x1p64 / static_cast<double>(*smallest_.rbegin()));
+  }
+
+ private:
+  static constexpr std::size_t kKept = 1024;
+  std::set<std::uint64_t> smallest_;
+};
+
+bool parts_words(char letter) { return letter == ' ' || letter == '\t' || letter == ',' || letter == ';'; }
+
+}  // namespace
+
+// A line is an edge between its first two words. Only a long row of numbers is a list of neighbours.
+GraphSize rough_graph_size(const std::string& path, const Options& options, const Context& context) {
+  GraphSize size;
+  DistinctWords names;
+  std::uint64_t name_bytes = 0;
+  std::uint64_t lines = 0;
+  TextSource(path, options.encoding).for_each_line(context, [&](std::string_view line, std::uint64_t /*number*/) {
+    std::uint64_t words = 0;
+    std::uint64_t numbers = 0;
+    for (const char* at = line.begin(); (at = std::find_if_not(at, line.end(), parts_words)) != line.end();) {
+      const std::string_view word(at, std::find_if(at, line.end(), parts_words));
+      numbers += static_cast<std::uint64_t>(std::isdigit(static_cast<unsigned char>(word.front())) != 0);
+      if (words++ < 2) {
+        names.add(word);
+        name_bytes += word.size();
+      }
+      at = word.end();
+    }
+    size.edges += words > 4 && numbers + 1 >= words ? numbers : 1;
+    ++lines;
+  });
+  size.nodes = names.count();
+  size.name_bytes = size.nodes * (name_bytes / (2 * lines + 1) + 1);
+  return size;
+}
+
+}  // namespace entrain

@@ -1,0 +1,130 @@
+#include "job/memory_estimate.h"
+
+#include <algorithm>
+
+#include "flow/flow_sample.h"
+#include "flow/mcl.h"
+#include "flow/size_bounds.h"
+
+namespace entrain {
+namespace {
+
+constexpr double kProcessBytes = 12 << 20;
+constexpr double kThreadBytes = 1 << 20;
+constexpr double kEntryBytes = sizeof(NodeId) + sizeof(float);
+
+// Bytes for each node and for each arc, beside the graph's own.
+struct Footprint {
+  double node;
+  double arc;
+  double node_and_thread = 0;
+};
+
+constexpr Footprint kReadingFootprint{120, 12};
+constexpr Footprint kOrderingFootprint{110, 12, 12};
+constexpr Footprint kRegularisedFootprint{400, 26, 12};
+constexpr Footprint kPhaseFootprint{330, 36, 12};
+constexpr Footprint kFrequencyFootprint{380, 36, 12};
+
+class Model {
+ public:
+  Model(const GraphSize& size, const Options& options, const Context& context)
+      : nodes_(static_cast<double>(size.nodes)),
+        arcs_(2 * static_cast<double>(size.edges)),
+        threads_(context.threads()),
+        options_(options),
+        pruning_(pruning_for(options)),
+        fixed_(kProcessBytes + threads_ * kThreadBytes + 1.5 * static_cast<double>(size.name_bytes) + 24 * nodes_) {}
+
+  double with_graph(const Footprint& footprint) const {
+    return fixed_ + (kEntryBytes + footprint.arc) * arcs_ +
+           (footprint.node + threads_ * footprint.node_and_thread) * nodes_;
+  }
+
+  // All but a flow whose columns have no small limit.
+  double method_bytes() const {
+    if (options_.method == "mcl") return with_graph(kOrderingFootprint);
+    if (options_.method == "rsgc") return with_graph(kPhaseFootprint);
+    return with_graph(options_.method.starts_with("ocr") ? kFrequencyFootprint : kRegularisedFootprint);
+  }
+
+  double longest_kept() const {
+    return pruning_.select == 0 ? nodes_ : std::min<double>(nodes_, std::max(pruning_.select, pruning_.recover));
+  }
+
+  // MCL without its matrices and the graph's arcs. A product that reaches most rows is summed in full-length arrays.
+  double mcl_working_bytes(double mean_length) const {
+    const bool is_dense = 4 * mean_length * mean_length > 3 * nodes_;
+    return fixed_ + 60 * nodes_ + threads_ * (kThreadBytes + (is_dense ? 200 : 24) * nodes_);
+  }
+
+  // The matrix may be on disk, but for the columns that sixteen others name.
+  double mcl_enough(double mean_length, double longest) const {
+    const double named = std::min(nodes_ * mean_length * 1.3, 16 * longest * longest) * kEntryBytes;
+    return std::max(method_bytes(), 1.1 * (mcl_working_bytes(mean_length) + named));
+  }
+
+  MemoryEstimate mcl(const FlowSample& sample) const {
+    // A sample that stopped while the columns were growing is carried a step further.
+    std::vector<double> lengths = sample.mean_lengths;
+    const double growth = lengths.size() == 2 ? 1 + 2 * sample.spread : 1;
+    lengths.push_back(std::clamp(longest_kept(), lengths.back(), lengths.back() * growth));
+    double pair = 0;
+    for (std::size_t step = 1; step < lengths.size(); ++step) pair = std::max(pair, lengths[step - 1] + lengths[step]);
+    const double most = std::ranges::max(lengths);
+    // Where many products meet in one entry, neighbouring columns share their rows, which are then stored once.
+    const double entry_bytes = 6.3 + 4.5 * sample.spread;
+    const double peak =
+        std::max(method_bytes(), mcl_working_bytes(most) + kEntryBytes * arcs_ + entry_bytes * pair * nodes_);
+    const double sampled_most = std::ranges::max(sample.mean_lengths);
+    return {whole(peak), whole(std::min(peak, mcl_enough(most, std::max(sample.longest, longest_kept())))),
+            whole(std::min(nodes_, 2 * sample.longest) * sampled_most * sizeof(float)),
+            whole((1.5 * kEntryBytes * pair + 192) * nodes_)};
+  }
+
+  static std::uint64_t whole(double bytes) { return static_cast<std::uint64_t>(std::min(bytes, 1e19)); }
+
+ private:
+  double nodes_;
+  double arcs_;
+  double threads_;
+  const Options& options_;
+  Pruning pruning_;
+  double fixed_;
+};
+
+}  // namespace
+
+MemoryEstimate estimate_memory(const GraphData& graph, const Options& options, const Context& context) {
+  const Csr& adjacency = graph.adjacency;
+  GraphSize size{adjacency.size(), adjacency.entries() / 2, graph.names.text().size()};
+  const Model model(size, options, context);
+  MemoryEstimate estimate;
+  if (options.method == "mcl") {
+    estimate = model.mcl(sample_flow(adjacency, pruning_for(options), options.inflation, context));
+  } else {
+    double peak =
+        model.method_bytes() + (graph.origin.directed ? kEntryBytes * static_cast<double>(adjacency.entries()) : 0);
+    if (options.preset == "paper" && options.method.ends_with("mcl")) {
+      // The published pruning keeps a small share of a whole product.
+      constexpr Pruning kKeepAll{0, 0, 0, 0};
+      peak += kEntryBytes * adjacency.size() * sample_flow(adjacency, kKeepAll, 1, context, 1).mean_lengths.back() / 4;
+    }
+    estimate = {Model::whole(peak), Model::whole(1.2 * peak), 0, engine_memory_bound(adjacency, options)};
+  }
+  // Each row was held while reading, whatever became of it.
+  size.edges += graph.origin.repeats + graph.origin.loops;
+  const std::uint64_t reading = Model::whole(Model(size, options, context).with_graph(kReadingFootprint));
+  estimate.peak = std::max(estimate.peak, reading);
+  estimate.enough = std::max(estimate.enough, reading);
+  return estimate;
+}
+
+std::uint64_t enough_memory(const GraphSize& size, const Options& options, const Context& context) {
+  const Model model(size, options, context);
+  const double longest = model.longest_kept();
+  const double method = options.method == "mcl" ? model.mcl_enough(longest, longest) : 1.2 * model.method_bytes();
+  return Model::whole(std::max(method, model.with_graph(kReadingFootprint)));
+}
+
+}  // namespace entrain

@@ -1,0 +1,64 @@
+// The CPU's flow matrix on disk, and any engine's restart from its own columns.
+#include "backend/cpu/panel_store.h"
+#include "tests/backend/engines.h"
+#include "tests/backend/matrices.h"
+#include "tests/support/fixtures.h"
+
+namespace entrain::testing {
+namespace {
+
+class Restart : public EngineTest {};
+
+TEST_P(Restart, GoesOnToTheSameBits) {
+  const Pruning pruning{1e-3F, 30, 40, 0.9F};
+  const auto whole = backend_->flow_engine(walk_on(planted_graph({130, 26, 4, 1})), pruning, context_);
+  for (int step = 0; step < 5; ++step) {
+    const auto restarted = backend_->flow_engine(whole->columns(), pruning, context_);
+    EXPECT_EQ(restarted->expand_and_inflate(2).chaos, whole->expand_and_inflate(2).chaos);
+    EXPECT_TRUE(identical(with_sorted_columns(restarted->matrix()), with_sorted_columns(whole->matrix())));
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Engines, Restart, ::testing::ValuesIn(engines()), engine_name);
+
+Column column_in(const cpu::PanelMatrix& matrix, NodeId node) {
+  Column column;
+  matrix.panels[node / cpu::kLanes].for_each(node % cpu::kLanes, [&](NodeId row, float value) { column[row] = value; });
+  return column;
+}
+
+TEST(PanelStore, EveryBatchHasWhatItsPanelsName) {
+  const Context context(2);
+  const Csr flow = walk_on(planted_graph({640, 80, 150, 2}));
+  const std::size_t panels = flow.size() / cpu::kLanes;
+  for (const std::uint64_t allowance : {0, 50'000, 5'000'000}) {
+    for (const std::uint64_t room : {0, 150'000, 5'000'000}) {
+      cpu::PanelStore store(panels, allowance, context);
+      cpu::PanelPacker packer(flow.size());
+      for (std::size_t index = 0; index < panels; ++index) {
+        std::array<cpu::Entries, cpu::kLanes> columns;
+        for (std::size_t node = index * cpu::kLanes; cpu::Entries & column : columns) {
+          column = {flow.targets_of(node).data(), flow.weights_of(node).data(), flow.degree(node)};
+          ++node;
+        }
+        store.put(index, 0, [&](Arena& arena) { return packer.pack(columns, arena); });
+      }
+      store.settle(room);
+      EXPECT_EQ(store.resident_bytes() > 0, room == 5'000'000);
+      EXPECT_EQ(store.entries(), flow.entries());
+      std::size_t next = 0;
+      store.for_each_batch(room, [&](const cpu::PanelMatrix& matrix, std::size_t begin, std::size_t end) {
+        EXPECT_EQ(std::exchange(next, end), begin);
+        for (std::size_t index = begin; index < end; ++index) {
+          for (const NodeId row : matrix.panels[index].rows()) {
+            ASSERT_EQ(distance(column_in(matrix, row), column_of(flow, row)), 0) << allowance << " " << room;
+          }
+        }
+      });
+      EXPECT_EQ(next, panels);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace entrain::testing

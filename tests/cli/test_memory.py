@@ -1,0 +1,81 @@
+"""--memory, and the estimates of `entrain info`. The system's count of resident pages is the judge."""
+
+import json
+import os
+import re
+import resource
+
+import pytest
+
+from bench.measure import entrain_command, measure
+
+
+def advice_in(refusal):
+    return int(re.search(r"--memory (\d+)M would do", refusal.stderr)[1])
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_mcl_spills_to_the_same_bytes(generated, threads):
+    command = [*entrain_command(generated("families", 30000), "-m", "mcl", "-t", threads), "--backend", "cpu"]
+    free = measure(command)
+    budget = int(free.megabytes / 2)
+    held = measure([*command, "--memory", f"{budget}M"])
+    assert held.megabytes <= budget
+    assert held.output == free.output
+
+
+@pytest.mark.parametrize("form", ["mcl", "mcl -I 1.6,3", "mlrmcl", "rmcl --preset paper", "rsgc", "ocr-hk"])
+def test_a_refusal_names_a_budget_that_works(entrain, generated, tmp_path, form):
+    graph = generated("social", 3000) if form.startswith("mcl") else generated("social", 20000)
+    options = ["-m", *form.split(), "-t", 2, "--backend", "cpu", "--max-iterations", 6, "-o", tmp_path / "{inflation}"]
+    measure(entrain_command(graph, *options))
+    expected = {path: path.read_text() for path in tmp_path.iterdir()}
+    for too_small in "1M", "13M":
+        for path in expected:
+            path.unlink()
+        budget = advice_in(entrain("cluster", graph, *options, "--memory", too_small, code=3))
+        assert not list(tmp_path.iterdir())
+        assert measure(entrain_command(graph, *options, "--memory", f"{budget}M")).megabytes <= budget < 250
+        assert {path: path.read_text() for path in tmp_path.iterdir()} == expected
+
+
+@pytest.mark.parametrize("method", ["mcl", "mlrmcl"])
+def test_no_budget_is_ever_passed(entrain, generated, tmp_path, method):
+    options = [generated("families", 10000), "-m", method, "--backend", "cpu", "--summary", "summary"]
+    expected = entrain("cluster", *options).stdout
+    finished = 0
+    for budget in range(14, 56, 5):
+        done = entrain("cluster", *options, "--memory", f"{budget}M", code=None)
+        assert (done.returncode, done.stdout) in [(0, expected), (3, "")], done.stderr
+        if done.returncode == 0:
+            assert json.loads((tmp_path / "summary").read_text())["peak_memory_bytes"] <= budget << 20
+            finished += 1
+    assert finished >= 2
+
+
+def test_spilling_needs_a_disk(entrain, generated, tmp_path):
+    command = ["cluster", generated("families", 30000), "-m", "mcl", "--backend", "cpu", "--memory", "60M"]
+    assert "TMPDIR" in entrain(*command, code=3, env=os.environ | {"TMPDIR": "absent"}).stderr
+
+    def fill_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 20, 1 << 20))
+
+    assert "TMPDIR" in entrain(*command, code=3, env=os.environ | {"TMPDIR": "."}, preexec_fn=fill_disk).stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_pipe_is_refused_too(entrain, generated):
+    text = generated("social", 20000).read_text()
+    assert "--memory 8M" in entrain("cluster", "-", "--memory", "8M", code=3, input=text).stderr
+
+
+@pytest.mark.parametrize(
+    ("graph", "form"),
+    [(("families", 30000), form) for form in ("mcl", "mlrmcl", "rsgc")]
+    + [(("social", 3000), "mcl -I 1.6"), (("social", 20000), "ocr-hk"), (("social", 20000), "mlrmcl --preset paper")],
+    ids=str,
+)
+def test_the_estimate_is_above_the_peak_and_under_twice_it(entrain, generated, graph, form):
+    options = [generated(*graph), "-m", *form.split(), "-t", 2]
+    estimate = json.loads(entrain("info", *options, "--json").stdout)["memory_estimate_bytes"] / 2**20
+    assert estimate / 2 <= measure(entrain_command(*options, "--backend", "cpu")).megabytes <= estimate
