@@ -45,12 +45,12 @@ def _run(graph: Path, ranks: int) -> tuple[str, dict[str, float], list[int], flo
 
 
 def memory(names: Sequence[str], _threads: int) -> None:
-    """entrain-mpi's largest rank's memory on 1, 4, 9 and 16 ranks"""
-    counts = (1, 4, 9, 16)
+    """entrain-mpi's largest rank's memory on 1, 4 and 9 ranks"""
+    counts = (1, 4, 9)
     idle = {ranks: max(_run(ROOT / "examples" / "karate.tsv", ranks)[2]) for ranks in counts}
 
     def rows() -> Iterator[list[object]]:
-        for name in names or ["families-20000", "social-5000"]:
+        for name in names or ["families-10000", "social-20000"]:
             graph = graph_file(name)
             alone = measure(entrain_command(graph, "-m", "mcl", "--backend", "cpu", "-t", 1))
             for ranks in counts:
@@ -75,7 +75,7 @@ def speed(names: Sequence[str], _threads: int) -> None:
     """entrain-mpi's time on one core, beside mcl's and entrain's"""
 
     def rows() -> Iterator[list[object]]:
-        for name in names or ["families-5000", "social-2000"]:
+        for name in names or ["families-3000", "social-2000"]:
             graph = graph_file(name)
             seconds = _run(graph, 1)[1]["seconds"]
             peer = measure(["mcl", *mcl_arguments(graph, 2, 1)]).seconds

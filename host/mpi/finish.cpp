@@ -54,8 +54,9 @@ Parcels candidates_by_finisher(std::vector<Sums> sums, std::size_t share, int ra
 reference::Column whole_column(const Parcels& pieces, NodeId column, NodeId height) {
   reference::Column whole;
   for (NodeId from = 0; from < pieces.size(); ++from) {
-    for (const Edge& entry : std::ranges::equal_range(pieces[from], column, {}, &Edge::source)) {
-      whole.push_back({from * height + entry.target, entry.weight});
+    auto entry = std::ranges::lower_bound(pieces[from], column, {}, &Edge::source);
+    for (; entry != pieces[from].end() && entry->source == column; ++entry) {
+      whole.push_back({from * height + entry->target, entry->weight});
     }
   }
   return whole;

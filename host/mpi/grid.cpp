@@ -31,7 +31,7 @@ Grid::~Grid() = default;
 Block::Block(NodeId height, std::span<const NodeId> column_lengths)
     : Block([&] {
         const auto width = static_cast<int>(column_lengths.size());
-        const int entries = std::accumulate(column_lengths.begin(), column_lengths.end(), 0);
+        const auto entries = static_cast<int>(std::reduce(column_lengths.begin(), column_lengths.end()));
         const auto empty_columns = static_cast<int>(std::ranges::count(column_lengths, 0));
         auto storage = std::make_unique<Storage>(entries, static_cast<int>(height), width, width - empty_columns);
         if (entries == 0) return storage;

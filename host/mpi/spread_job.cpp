@@ -98,8 +98,8 @@ void run_spread_job(const Grid& grid, const Job& job) {
   std::optional<OutputFile> summary;
   grid.all.on_first([&] {
     check_job(job);
-    output.emplace(job.output);
-    if (!job.summary.empty()) summary.emplace(job.summary);
+    output.emplace(path_at_inflation(job.output, job.inflation));
+    if (!job.summary.empty()) summary.emplace(path_at_inflation(job.summary, job.inflation));
   });
   Console console(level_of(grid, job));
   Observer observer = console.observer();

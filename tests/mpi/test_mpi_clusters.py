@@ -124,10 +124,10 @@ def test_fewer_nodes_than_ranks(agree, tmp_path, text):
 @pytest.mark.parametrize("output_format", ["labels", "clusters", "mci", "csv", "graphml"])
 def test_the_same_bytes_in_each_format(entrain, on_ranks, untidy, tmp_path, output_format):
     options = ["-q", "--output-format", output_format]
-    done = on_ranks(4, untidy, *options, "-o", "found")
+    done = on_ranks(4, untidy, *options, "-o", "found-{inflation}")
     assert (done.stdout, done.stderr) == ("", "")
     expected = entrain("cluster", untidy, "-m", "mcl", "--backend", "reference", *options).stdout
-    assert (tmp_path / "found").read_text() == expected
+    assert (tmp_path / "found-2").read_text() == expected
 
 
 def test_a_large_compressed_table_whose_header_is_known_only_at_the_end(entrain, on_ranks, tmp_path):

@@ -81,7 +81,7 @@ def test_a_step_that_cannot_fit_is_refused_from_a_sample(on_ranks, star, tmp_pat
     assert os.listdir(tmp_path) == [star]
 
 
-@pytest.mark.parametrize(("limit", "words"), [("-v 1000000", "on rank 3 of 4"), ("-d 60000", "out of memory")])
+@pytest.mark.parametrize(("limit", "words"), [("-v 1000000", "on rank 3 of 4"), ("-d 80000", "out of memory")])
 def test_one_rank_short_of_memory(mpirun, tmp_path, limit, words):
     """A limit on the address space is foreseen. One on the data segment is not, and fails in the middle of a step."""
     (tmp_path / "g.abc").write_text("".join(f"hub\t{leaf}\n" for leaf in range(16000)))
