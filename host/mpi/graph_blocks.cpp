@@ -44,7 +44,7 @@ class Dealer final : public EdgeSink {
 
   const Ranks& ranks_;
   EdgeBatches& own_;
-  std::vector<Edge> pending_;
+  EdgeBatch pending_;
   int turn_ = 0;
   NodeId dropped_nodes_ = 0;
 };
@@ -60,7 +60,7 @@ struct DealtGraph {
 DealtGraph deal_file(const Ranks& ranks, const std::string& path, const Options& options, const Context& context) {
   DealtGraph graph;
   while (!ranks.is_first()) {
-    std::vector<Edge> batch = ranks.receive(0);
+    EdgeBatch batch = ranks.receive(0);
     if (batch.empty()) break;
     graph.batches.push_back(std::move(batch));
   }
@@ -89,7 +89,7 @@ EdgeBatches own_edges(const Grid& grid, const Layout& layout, DealtGraph& graph)
   const NodeId first_row = layout.part_size();
   EdgeBatches own;
   graph.batches.resize(grid.all.reduced<std::uint64_t>(graph.batches.size(), MPI_MAX));
-  for (std::vector<Edge>& batch : graph.batches) {
+  for (EdgeBatch& batch : graph.batches) {
     Parcels parcels(grid.all.count());
     for (const Edge& edge : std::exchange(batch, {})) {
       if (edge.source == edge.target) continue;
@@ -100,7 +100,7 @@ EdgeBatches own_edges(const Grid& grid, const Layout& layout, DealtGraph& graph)
       parcels[grid.rank_at(layout.part_of(from), layout.part_of(to))].push_back(
           {first_row + layout.place_of(from), layout.place_of(to), edge.weight});
     }
-    std::vector<Edge>& joined = own.emplace_back();
+    EdgeBatch& joined = own.emplace_back();
     for (const std::vector<Edge>& parcel : grid.all.exchange(std::move(parcels))) {
       joined.insert(joined.end(), parcel.begin(), parcel.end());
     }
@@ -130,7 +130,7 @@ SpreadGraph read_spread_graph(const Grid& grid, const std::string& path, const O
   DealtGraph dealt = deal_file(grid.all, path, options, context);
   const Layout layout{dealt.nodes, static_cast<NodeId>(grid.side())};
   std::uint64_t entries = 0;
-  for (const std::vector<Edge>& batch : dealt.batches) entries += 2 * batch.size();
+  for (const EdgeBatch& batch : dealt.batches) entries += 2 * batch.size();
   require_room(grid, "sorting the edges", entries * kBuildingBytesPerEntry, entries);
 
   EdgeBatches edges = own_edges(grid, layout, dealt);

@@ -74,12 +74,12 @@ void Ranks::send(std::span<const Edge> edges, int to) const {
   MPI_Send(edges.data(), words_in(edges), MPI_UINT32_T, to, kTag, group_);
 }
 
-std::vector<Edge> Ranks::receive(int from) const {
+EdgeBatch Ranks::receive(int from) const {
   MPI_Status status;
   MPI_Probe(from, kTag, group_, &status);
   int words = 0;
   MPI_Get_count(&status, MPI_UINT32_T, &words);
-  std::vector<Edge> edges(words / kWordsPerEdge);
+  EdgeBatch edges(words / kWordsPerEdge);
   MPI_Recv(edges.data(), words, MPI_UINT32_T, from, kTag, group_, MPI_STATUS_IGNORE);
   return edges;
 }

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "cli/exit.h"
-#include "entrain/graph.h"
+#include "graph/build.h"
 
 namespace entrain::mpi {
 
@@ -64,7 +64,7 @@ class Ranks {
 
   // These two concern only a pair of ranks.
   void send(std::span<const Edge> edges, int to) const;
-  std::vector<Edge> receive(int from) const;
+  EdgeBatch receive(int from) const;
 
  private:
   template <class Number>
