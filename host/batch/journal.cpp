@@ -4,29 +4,24 @@
 
 #include <fstream>
 
-#define XXH_INLINE_ALL
-#include <xxhash.h>
-
 #include "io/output_file.h"
+#include "support/content_hash.h"
 
 namespace entrain {
 namespace {
 
 constexpr int kJournalVersion = 1;
 
-std::string hash_text(XXH128_hash_t hash) { return fmt::format("{:016x}{:016x}", hash.high64, hash.low64); }
-
 // Empty unless it is a plain file that can be read: a pipe would be used up.
 std::string content_hash(const std::string& path) {
   if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return {};
   std::ifstream file(path, std::ios::binary);
-  XXH3_state_t state{};
-  XXH3_128bits_reset(&state);
+  ContentHash hash;
   std::string block(1 << 16, '\0');
   while (file.read(block.data(), static_cast<std::streamsize>(block.size())).gcount() > 0) {
-    XXH3_128bits_update(&state, block.data(), file.gcount());
+    hash.add(std::string_view(block).substr(0, file.gcount()));
   }
-  return file.eof() ? hash_text(XXH3_128bits_digest(&state)) : "";
+  return file.eof() ? hash.text() : "";
 }
 
 std::string output_hashes(const PlannedJob& planned) {
@@ -67,7 +62,9 @@ std::string Journal::fingerprint(const PlannedJob& planned) {
     if (hash->second.empty()) return {};
     text += hash->second;
   }
-  return hash_text(XXH3_128bits(text.data(), text.size()));
+  ContentHash whole;
+  whole.add(text);
+  return whole.text();
 }
 
 std::optional<Json> Journal::figures(const PlannedJob& planned, const std::string& fingerprint) const {

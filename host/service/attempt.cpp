@@ -27,7 +27,7 @@ std::string cause_of_death(int status) {
 }  // namespace
 
 std::string Attempt::order(const Store& store, const Allowance& allowance) const {
-  Json defaults{{"memory", allowance.memory_bytes},
+  Json defaults{{"memory", fmt::format("{}M", std::max<std::uint64_t>(allowance.memory_bytes >> 20, 1))},
                 {"threads", allowance.threads},
                 {"checkpoint", "../../" + std::string(kCheckpointFolder)}};
   if (gpu_ >= 0) defaults["device"] = gpu_;

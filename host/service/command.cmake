@@ -2,11 +2,9 @@
 find_package(SQLite3 3.35 REQUIRED)
 find_package(Threads REQUIRED)
 find_library(MICROHTTPD_LIBRARY microhttpd REQUIRED)
-find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 
 file(GLOB front_end_sources CONFIGURE_DEPENDS batch/*.cpp service/*.cpp)
 target_sources(entrain_command PRIVATE ${front_end_sources})
-target_include_directories(entrain_command SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})
 target_link_libraries(entrain_command PRIVATE nlohmann_json::nlohmann_json SQLite::SQLite3 Threads::Threads
                                               ${MICROHTTPD_LIBRARY})
 # None of this is hot, and the JSON library is slow to compile at -O3.

@@ -97,6 +97,11 @@ def test_failed_jobs_stop_no_others_and_set_the_exit_code(batch, folder):
     assert states(batch(*jobs, {"backend": "cuda", "device": 999}, code=3)) == ["failed"] * 4 + ["skipped", "failed"]
 
 
+def test_a_job_over_its_memory_fails_alone(batch, generated):
+    rows = batch({"graph": str(generated("social", 20000)), "memory": ["12M", "1G"], "checkpoint": "kept"}, code=3)
+    assert states(rows) == ["failed", "done"] and "--memory 12M" in rows[0]["error"]
+
+
 def test_a_rerun_does_only_what_changed(batch, entrain, folder, tmp_path):
     shutil.copy(folder / "g.tsv", folder / "h.tsv")
     jobs = [{"output": "a.tsv"}, {"graph": "h.tsv", "report": "b.html"}, {"truth": "truth.tsv"}]

@@ -116,12 +116,12 @@ def test_a_job_that_dies_takes_nothing_with_it(server, uploaded, stall):
 
 
 def test_the_memory_limit_fails_only_the_job_that_is_over_it(serve, generated, karate):
-    server = serve("--memory", "24M")
-    large = server.submit(server.upload(generated("social", 20000).read_bytes()), method="mcl", inflation=1.2)
+    server = serve("--memory", "16M")
+    large = server.submit(server.upload(generated("social", 20000).read_bytes()))
     small = server.upload(karate.read_bytes())
-    assert "memory" in server.finish(large)["error"]
+    assert "doesn't fit in --memory 16M" in server.finish(large)["error"]
     assert server.finish(server.submit(small))["state"] == "done"
-    assert "memory" in server.post_job(small, memory="1G").json(400)["error"]
+    assert "limit of 16" in server.post_job(small, memory="1G").json(400)["error"]
 
 
 def test_jobs_run_side_by_side_up_to_the_number_asked(serve, stall):

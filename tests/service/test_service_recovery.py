@@ -37,6 +37,22 @@ def test_an_interrupted_job_runs_again(server, stall, entrain, karate, ending):
     assert [server.finish(job)["attempts"] for job in jobs] == [2, 1]
 
 
+@pytest.mark.parametrize("damaged", [False, True])
+def test_an_interrupted_job_goes_on_from_its_own_checkpoint(server, generated, entrain, damaged):
+    graph = generated("social", 3000)
+    job = server.submit(server.upload(graph.read_bytes()), method="mcl", threads=1)
+    folder = server.data / "jobs" / job / "checkpoint"
+    wait_for(lambda: list(folder.glob("*.checkpoint")))
+    server.stop(signal.SIGTERM)
+    for file in folder.glob("*.checkpoint") if damaged else []:
+        file.write_bytes(file.read_bytes()[:-1])
+    server.start()
+    assert server.result(job).decode() == entrain("cluster", graph, "-m", "mcl").stdout
+    end = server.finish(job)
+    assert (end["attempts"], any("damaged" in warning for warning in end["warnings"])) == (2, damaged)
+    assert not folder.exists()
+
+
 @pytest.mark.parametrize("who_dies", ["client", "server"])
 def test_half_an_upload_leaves_nothing(server, who_dies):
     with socket.create_connection(("127.0.0.1", server.port)) as client:
