@@ -9,7 +9,7 @@
 namespace entrain {
 namespace {
 
-constexpr double kProcessBytes = 12 << 20;
+constexpr double kProcessBytes = 14 << 20;
 constexpr double kThreadBytes = 1 << 20;
 constexpr double kEntryBytes = sizeof(NodeId) + sizeof(float);
 
@@ -22,7 +22,8 @@ struct Footprint {
 
 constexpr Footprint kReadingFootprint{120, 12};
 constexpr Footprint kOrderingFootprint{110, 12, 12};
-constexpr Footprint kRegularisedFootprint{400, 26, 12};
+constexpr Footprint kRegularisedFootprint{250, 26, 12};
+constexpr Footprint kMultilevelFootprint{400, 26, 12};
 constexpr Footprint kPhaseFootprint{330, 36, 12};
 constexpr Footprint kFrequencyFootprint{380, 36, 12};
 
@@ -41,11 +42,15 @@ class Model {
            (footprint.node + threads_ * footprint.node_and_thread) * nodes_;
   }
 
+  // Nodes of high degree often come together, and their arcs are then sorted together.
+  double enough_for_reading() const { return with_graph(kReadingFootprint) + std::min(24 * arcs_, threads_ * 2e7); }
+
   // All but a flow whose columns have no small limit.
   double method_bytes() const {
     if (options_.method == "mcl") return with_graph(kOrderingFootprint);
     if (options_.method == "rsgc") return with_graph(kPhaseFootprint);
-    return with_graph(options_.method.starts_with("ocr") ? kFrequencyFootprint : kRegularisedFootprint);
+    if (options_.method.starts_with("ocr")) return with_graph(kFrequencyFootprint);
+    return with_graph(options_.method == "rmcl" ? kRegularisedFootprint : kMultilevelFootprint);
   }
 
   double longest_kept() const {
@@ -108,23 +113,25 @@ MemoryEstimate estimate_memory(const GraphData& graph, const Options& options, c
     if (options.preset == "paper" && options.method.ends_with("mcl")) {
       // The published pruning keeps a small share of a whole product.
       constexpr Pruning kKeepAll{0, 0, 0, 0};
-      peak += kEntryBytes * adjacency.size() * sample_flow(adjacency, kKeepAll, 1, context, 1).mean_lengths.back() / 4;
+      const std::vector<double> lengths = sample_flow(adjacency, kKeepAll, 1, context, 1).mean_lengths;
+      peak += kEntryBytes * adjacency.size() * (3 * lengths.front() + lengths.back() / 11);
     }
-    estimate = {Model::whole(peak), Model::whole(1.2 * peak), 0, engine_memory_bound(adjacency, options)};
+    estimate = {Model::whole(peak), Model::whole(1.3 * peak), 0, engine_memory_bound(adjacency, options)};
   }
   // Each row was held while reading, whatever became of it.
   size.edges += graph.origin.repeats + graph.origin.loops;
-  const std::uint64_t reading = Model::whole(Model(size, options, context).with_graph(kReadingFootprint));
-  estimate.peak = std::max(estimate.peak, reading);
-  estimate.enough = std::max(estimate.enough, reading);
+  const Model reading(size, options, context);
+  estimate.peak = std::max(estimate.peak, Model::whole(reading.with_graph(kReadingFootprint)));
+  estimate.enough = std::max(estimate.enough, Model::whole(reading.enough_for_reading()));
   return estimate;
 }
 
 std::uint64_t enough_memory(const GraphSize& size, const Options& options, const Context& context) {
   const Model model(size, options, context);
   const double longest = model.longest_kept();
-  const double method = options.method == "mcl" ? model.mcl_enough(longest, longest) : 1.2 * model.method_bytes();
-  return Model::whole(std::max(method, model.with_graph(kReadingFootprint)));
+  const double margin = options.preset == "paper" ? 2.5 : 1.2;  // published flows have no limit on a column
+  const double method = options.method == "mcl" ? model.mcl_enough(longest, longest) : margin * model.method_bytes();
+  return Model::whole(std::max(method, model.enough_for_reading()));
 }
 
 }  // namespace entrain

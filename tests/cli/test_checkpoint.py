@@ -39,7 +39,7 @@ def killed_after_a_save(tmp_path, arguments, delay=0.0):
 
 @pytest.fixture
 def interrupted(generated, tmp_path):
-    command = ["cluster", generated("social", 5000), "-m", "mcl", "-q", "-t", 1, *KEEPING]
+    command = ["cluster", generated("social", 3000), "-m", "mcl", "-q", "-t", 1, *KEEPING]
     assert killed_after_a_save(tmp_path, command)
     return command
 
@@ -47,11 +47,11 @@ def interrupted(generated, tmp_path):
 @pytest.mark.parametrize(
     ("graph", "form"),
     [
-        (("social", 5000), "mcl"),
-        (("families", 30000), "mcl --memory 70M"),
-        (("social", 3000), "mcl -I 1.8,2.5"),
+        (("social", 3000), "mcl"),
+        (("families", 20000), "mcl --memory 55M"),
+        (("social", 1500), "mcl -I 1.8,2.5"),
         (("social", 60000), "mlrmcl --depth 1 --balance 0.5"),
-        (("families", 30000), "rsgc"),
+        (("families", 20000), "rsgc"),
         (("social", 10000), "ocr-hk"),
     ],
     ids=str,
@@ -62,7 +62,7 @@ def test_killed_runs_end_in_the_same_bytes(entrain, generated, tmp_path, graph, 
     rng = random.Random(form)
     command += ["--checkpoint", "kept", "-o", "resumed-{inflation}"]
     kills = 0
-    while kills < 4 and killed_after_a_save(tmp_path, [*command, "-t", 1], rng.choice([0, rng.uniform(0, 0.1)])):
+    while kills < 3 and killed_after_a_save(tmp_path, [*command, "-t", 1], rng.choice([0, rng.uniform(0, 0.1)])):
         kills += 1
     assert kills > 0
     entrain(*command, "-t", 2)

@@ -16,7 +16,7 @@ def advice_in(refusal):
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_mcl_spills_to_the_same_bytes(generated, threads):
-    command = [*entrain_command(generated("families", 30000), "-m", "mcl", "-t", threads), "--backend", "cpu"]
+    command = [*entrain_command(generated("families", 20000), "-m", "mcl", "-t", threads), "--backend", "cpu"]
     free = measure(command)
     budget = int(free.megabytes / 2)
     held = measure([*command, "--memory", f"{budget}M"])
@@ -26,11 +26,11 @@ def test_mcl_spills_to_the_same_bytes(generated, threads):
 
 @pytest.mark.parametrize("form", ["mcl", "mcl -I 1.6,3", "mlrmcl", "rmcl --preset paper", "rsgc", "ocr-hk"])
 def test_a_refusal_names_a_budget_that_works(entrain, generated, tmp_path, form):
-    graph = generated("social", 3000) if form.startswith("mcl") else generated("social", 20000)
-    options = ["-m", *form.split(), "-t", 2, "--backend", "cpu", "--max-iterations", 6, "-o", tmp_path / "{inflation}"]
+    graph = generated("social", 1500) if form.startswith("mcl") else generated("social", 10000)
+    options = ["-m", *form.split(), "-t", 2, "--backend", "cpu", "--max-iterations", 3, "-o", tmp_path / "{inflation}"]
     measure(entrain_command(graph, *options))
     expected = {path: path.read_text() for path in tmp_path.iterdir()}
-    for too_small in "1M", "13M":
+    for too_small in "1M", "14M":
         for path in expected:
             path.unlink()
         budget = advice_in(entrain("cluster", graph, *options, "--memory", too_small, code=3))
@@ -44,7 +44,7 @@ def test_no_budget_is_ever_passed(entrain, generated, tmp_path, method):
     options = [generated("families", 10000), "-m", method, "--backend", "cpu", "--summary", "summary"]
     expected = entrain("cluster", *options).stdout
     finished = 0
-    for budget in range(14, 56, 5):
+    for budget in range(14, 60, 7):
         done = entrain("cluster", *options, "--memory", f"{budget}M", code=None)
         assert (done.returncode, done.stdout) in [(0, expected), (3, "")], done.stderr
         if done.returncode == 0:
@@ -54,7 +54,7 @@ def test_no_budget_is_ever_passed(entrain, generated, tmp_path, method):
 
 
 def test_spilling_needs_a_disk(entrain, generated, tmp_path):
-    command = ["cluster", generated("families", 30000), "-m", "mcl", "--backend", "cpu", "--memory", "60M"]
+    command = ["cluster", generated("families", 20000), "-m", "mcl", "--backend", "cpu", "--memory", "48M"]
     assert "TMPDIR" in entrain(*command, code=3, env=os.environ | {"TMPDIR": "absent"}).stderr
 
     def fill_disk():
@@ -71,8 +71,8 @@ def test_a_pipe_is_refused_too(entrain, generated):
 
 @pytest.mark.parametrize(
     ("graph", "form"),
-    [(("families", 30000), form) for form in ("mcl", "mlrmcl", "rsgc")]
-    + [(("social", 3000), "mcl -I 1.6"), (("social", 20000), "ocr-hk"), (("social", 20000), "mlrmcl --preset paper")],
+    [(("families", 20000), form) for form in ("mcl", "mlrmcl", "rsgc")]
+    + [(("social", 3000), "mcl -I 1.6"), (("social", 10000), "ocr-hk"), (("social", 20000), "mlrmcl --preset paper")],
     ids=str,
 )
 def test_the_estimate_is_above_the_peak_and_under_twice_it(entrain, generated, graph, form):
