@@ -236,6 +236,7 @@ void bind(nb::module_& module) {
   module.attr("LARGEST_NEG_LOG") = kLargestNegLog;
   module.attr("MAX_NODES") = kMaxNodes;
   module.def("version", version);
+  module.def("available_memory_bytes", available_memory_bytes);
   module.def("devices", [] { return without_gil([] { return devices_text(true); }); });
   bind_options(module);
   bind_watch(module);

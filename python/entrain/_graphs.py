@@ -11,13 +11,15 @@ import numpy as np
 from entrain import _core, _edges, _weights
 from entrain._calls import watched
 from entrain._edges import Array, Edges, Keywords
-from entrain._errors import InputError
+from entrain._errors import InputError, ResourceError
 from entrain._options import OPTIONS, default_of, encoded
 
 # The reading options that need no file.
 FOR_ANY_GRAPH = ("weight_column", "transform", "min_weight", "direction", "repeats", "largest_component")
 FOR_TABLES = ("source_column", "target_column")
 FOR_OBJECTS = ("node_names",)
+
+BYTES_PER_NODE = 100
 
 
 @dataclass
@@ -63,6 +65,9 @@ def _check_node_count(count: int) -> None:
         raise InputError("the graph is empty: it has no nodes")
     if count > _core.MAX_NODES:
         raise InputError(f"{count:,} nodes are past the limit of {_core.MAX_NODES:,}")
+    # A matrix's shape costs its owner nothing, so it may claim any number.
+    if count * BYTES_PER_NODE > _core.available_memory_bytes():
+        raise ResourceError(f"{count:,} nodes don't fit in the free memory")
 
 
 def _given_weights(weights: Array | None, keywords: Keywords) -> Array | None:

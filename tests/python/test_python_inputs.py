@@ -6,7 +6,7 @@ import numpy as np
 import pandas
 import pytest
 import scipy.sparse
-from entrain import EntrainWarning, InputError, cluster
+from entrain import EntrainWarning, InputError, ResourceError, cluster
 
 FACTS = ("nodes", "edges", "modularity", "iterations")
 
@@ -134,6 +134,12 @@ def test_raw_e_values_get_a_warning_at_the_callers_line():
     with pytest.warns(EntrainWarning, match="transform='neg-log10'") as caught:
         cluster([("a", "b", 1e-30), ("b", "c", 1e-20)])
     assert caught[0].filename == __file__
+
+
+def test_a_shape_that_cannot_fit_is_refused_before_anything_is_allocated(monkeypatch):
+    monkeypatch.setattr("entrain._core.available_memory_bytes", lambda: 1 << 30)
+    with pytest.raises(ResourceError, match="1,000,000,000 nodes"):
+        cluster(scipy.sparse.coo_array((10**9, 10**9)))
 
 
 def with_a_wild_index():
