@@ -19,7 +19,7 @@ std::vector<std::string> choices_in(const std::string& value) {
   return CLI::detail::split(value, '|');
 }
 
-manual::Command described(const CLI::App& app) {
+manual::Command described_alone(const CLI::App& app) {
   manual::Command command{app.get_name(), app.get_description(), {}, {}, {}};
   for (const CLI::Option* option : app.get_options()) {
     const std::string value = option->get_items_expected_max() == 0 ? "" : option->get_type_name();
@@ -32,8 +32,13 @@ manual::Command described(const CLI::App& app) {
     for (const std::string& word : option->get_lnames()) flag.spellings.push_back("--" + word);
     command.flags.push_back(flag);
   }
-  for (const CLI::App* subcommand : app.get_subcommands({})) command.subcommands.push_back(described(*subcommand));
   return command;
+}
+
+manual::Command described(const CLI::App& app) {
+  manual::Command program = described_alone(app);
+  for (const CLI::App* command : app.get_subcommands({})) program.subcommands.push_back(described_alone(*command));
+  return program;
 }
 
 std::string completion_for(const std::string& shell, const manual::Command& program) {

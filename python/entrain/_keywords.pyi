@@ -39,6 +39,8 @@ class ClusterOptions(TypedDict, total=False):
     max_iterations: int | None
     backend: Literal["auto", "cuda", "cpu", "reference"] | None
     threads: int | None
+    memory: str | int | None
+    checkpoint: str | PathLike[str] | None
     device: int | None
     device_memory: str | int | None
     expansion: Literal["auto", "fused", "cusparse"] | None
@@ -93,6 +95,8 @@ class EstimatorOptions(TypedDict, total=False):
     max_iterations: int | None
     backend: Literal["auto", "cuda", "cpu", "reference"] | None
     threads: int | None
+    memory: str | int | None
+    checkpoint: str | PathLike[str] | None
     device: int | None
     device_memory: str | int | None
     expansion: Literal["auto", "fused", "cusparse"] | None

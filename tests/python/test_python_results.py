@@ -144,3 +144,12 @@ def test_the_estimator_works_with_scikit_learns_tools(blobs):
     assert search.fit(kneighbors_graph(points, 40)).best_params_ == {"inflation": 1.6}
     with pytest.raises(ValueError, match="square"):
         model.fit(points)
+
+
+def test_a_graph_in_memory_takes_a_budget_a_checkpoint_and_a_report(tmp_path):
+    graph = networkx.relabel_nodes(networkx.karate_club_graph(), {0: "<b>Hi"})
+    wanted = cluster(graph, method="mcl").labels
+    for _ in range(2):
+        result = cluster(graph, method="mcl", memory="8G", checkpoint=tmp_path / "saved", report=tmp_path / "page")
+        assert np.array_equal(result.labels, wanted) and any((tmp_path / "saved").iterdir())
+    assert "<html" in (tmp_path / "page").read_text() and "<b>Hi" not in result.report()
