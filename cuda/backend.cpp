@@ -18,7 +18,7 @@ class CudaBackend final : public Backend {
 
   std::unique_ptr<FlowEngine> flow_engine(const ColumnStream& flow, const Pruning& pruning,
                                           const Context& context) override {
-    return make_flow_engine(flow.whole(), pruning, expansion_, device_, context);
+    return make_flow_engine(flow, pruning, expansion_, device_, context);
   }
 
   std::unique_ptr<RegularisedEngine> regularised_engine(const Csr& flow, const Csr& walk,

@@ -8,7 +8,8 @@ namespace {
 
 class GpuFlow final : public FlowEngine {
  public:
-  GpuFlow(const Csr& flow, const Pruning& pruning, std::string_view expansion, Device& device, const Context& context)
+  GpuFlow(const ColumnStream& flow, const Pruning& pruning, std::string_view expansion, Device& device,
+          const Context& context)
       : pruning_(pruning), flow_(flow, device, context), stepper_(device, expansion, context) {
     stepper_.start(flow_);
   }
@@ -27,8 +28,8 @@ class GpuFlow final : public FlowEngine {
 
 }  // namespace
 
-std::unique_ptr<FlowEngine> make_flow_engine(const Csr& flow, const Pruning& pruning, std::string_view expansion,
-                                             Device& device, const Context& context) {
+std::unique_ptr<FlowEngine> make_flow_engine(const ColumnStream& flow, const Pruning& pruning,
+                                             std::string_view expansion, Device& device, const Context& context) {
   return std::make_unique<GpuFlow>(flow, pruning, expansion, device, context);
 }
 

@@ -10,7 +10,7 @@
 namespace entrain::gpu {
 
 // `expansion` is a value of --expansion.
-std::unique_ptr<FlowEngine> make_flow_engine(const Csr& flow, const Pruning& pruning, std::string_view expansion,
-                                             Device& device, const Context& context);
+std::unique_ptr<FlowEngine> make_flow_engine(const ColumnStream& flow, const Pruning& pruning,
+                                             std::string_view expansion, Device& device, const Context& context);
 
 }  // namespace entrain::gpu

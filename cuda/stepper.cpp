@@ -17,14 +17,20 @@ constexpr std::uint64_t kMostSampleProducts = 1 << 21;
 
 }  // namespace
 
-DeviceMatrix::DeviceMatrix(const Csr& matrix, Device& device, const Context& context) {
+DeviceMatrix::DeviceMatrix(const ColumnStream& matrix, Device& device, const Context& context) {
   // Not Arrays: this library has its own copy of their allocator, which knows of no budget.
-  std::vector<ColumnSpan> spans(matrix.size());
-  std::vector<Entry> packed(matrix.entries());
-  parallel_for(context, matrix.size(), 4096, [&](std::size_t node) {
-    std::uint64_t at = matrix.offsets[node];
-    spans[node] = {at, static_cast<std::uint32_t>(matrix.degree(node))};
-    matrix.for_each(node, [&](NodeId row, float value) { packed[at++] = {row, value}; });
+  std::vector<ColumnSpan> spans(matrix.size);
+  std::vector<Entry> packed;
+  ColumnSpan* block_spans = spans.data();
+  matrix.send([&](const Csr& block) {
+    const std::uint64_t before = packed.size();
+    packed.resize(before + block.entries());
+    parallel_for(context, block.size(), 4096, [&](std::size_t node) {
+      std::uint64_t at = before + block.offsets[node];
+      block_spans[node] = {at, static_cast<std::uint32_t>(block.degree(node))};
+      block.for_each(node, [&](NodeId row, float value) { packed[at++] = {row, value}; });
+    });
+    block_spans += block.size();
   });
   columns = {device, spans};
   entries = {device, packed};

@@ -12,7 +12,7 @@ namespace entrain::gpu {
 
 struct DeviceMatrix {
   DeviceMatrix() = default;
-  DeviceMatrix(const Csr& matrix, Device& device, const Context& context);
+  DeviceMatrix(const ColumnStream& matrix, Device& device, const Context& context);
 
   MatrixView view() const { return {columns.data(), entries.data()}; }
   ColumnStream stream() const;

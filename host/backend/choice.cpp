@@ -3,6 +3,7 @@
 #include "backend/cpu/backend.h"
 #include "backend/cuda_library.h"
 #include "backend/reference/backend.h"
+#include "support/memory_budget.h"
 
 namespace entrain {
 namespace {
@@ -32,6 +33,8 @@ BackendChoice run_on_backend(const Csr& graph, const Options& options, const Con
     return run(make_cuda_backend(options), "the graph is large enough to repay starting a GPU");
   } catch (const DeviceError& error) {
     reason = error.what();
+  } catch (const BudgetExceeded&) {
+    reason = "the GPU's engine needs more of the host's memory than is allowed";
   }
   if (has_gpu || options.device) context.warn(reason + "; running on the CPU instead");
   return run(cpu::make_backend(), reason);

@@ -10,27 +10,52 @@
 namespace entrain {
 namespace {
 
+// Calls visit(node, target) for each strong flow, a node's to itself included.
+template <class Visit>
+void for_each_strong_flow(const ColumnStream& flow, std::span<const NodeId> order, const Visit& visit) {
+  NodeId column = 0;
+  flow.send([&](const Csr& block) {
+    for (NodeId at = 0; at < block.size(); ++at, ++column) {
+      double own = 0;
+      double max = 0;
+      block.for_each(at, [&](NodeId row, double value) {
+        if (row == column) own = value;
+        max = std::max(max, value);
+      });
+      const double least = least_strong_flow(own, max);
+      if (own >= least) visit(order[column], order[column]);
+      block.for_each(at, [&](NodeId row, double value) {
+        if (value >= least && row != column) visit(order[column], order[row]);
+      });
+    }
+  });
+}
+
 struct StrongFlows {
   std::vector<NodeId> from;
   std::vector<NodeId> to;
   std::vector<bool> is_attractor;
+  std::vector<NodeId> roots;  // of the linked attractors
 };
 
-StrongFlows strong_flows(const Csr& flow, std::span<const NodeId> order) {
-  StrongFlows strong{{}, {}, std::vector<bool>(flow.size())};
-  for (NodeId column = 0; column < flow.size(); ++column) {
-    double own = 0;
-    double max = 0;
-    flow.for_each(column, [&](NodeId row, double value) {
-      if (row == column) own = value;
-      max = std::max(max, value);
-    });
-    const double least = least_strong_flow(own, max);
-    strong.is_attractor[order[column]] = own >= least;
-    flow.for_each(column, [&](NodeId row, double value) {
-      if (value < least || row == column) return;
-      strong.from.push_back(order[column]);
-      strong.to.push_back(order[row]);
+// Flows between attractors, which in a clique are all of its entries, are listed only if they can matter: when an
+// attractor also flows elsewhere, and so may be claimed by another system.
+StrongFlows strong_flows(const ColumnStream& flow, std::span<const NodeId> order) {
+  StrongFlows strong{{}, {}, std::vector<bool>(flow.size), {}};
+  for_each_strong_flow(flow, order, [&](NodeId node, NodeId target) {
+    if (node == target) strong.is_attractor[node] = true;
+  });
+  const auto links = [&](NodeId a, NodeId b) { return strong.is_attractor[a] && strong.is_attractor[b]; };
+  const auto list = [&](NodeId node, NodeId target) {
+    strong.from.push_back(node);
+    strong.to.push_back(target);
+  };
+  UnionFind linked(flow.size);
+  for_each_strong_flow(flow, order, [&](NodeId a, NodeId b) { links(a, b) ? linked.join(a, b) : list(a, b); });
+  strong.roots = std::move(linked).roots();
+  if (std::ranges::any_of(strong.from, [&](NodeId node) { return strong.is_attractor[node]; })) {
+    for_each_strong_flow(flow, order, [&](NodeId a, NodeId b) {
+      if (a != b && links(a, b)) list(a, b);
     });
   }
   return strong;
@@ -38,16 +63,10 @@ StrongFlows strong_flows(const Csr& flow, std::span<const NodeId> order) {
 
 }  // namespace
 
-Partition attractor_clusters(const Csr& flow, std::span<const NodeId> order) {
-  const NodeId node_count = flow.size();
+Partition attractor_clusters(const ColumnStream& flow, std::span<const NodeId> order) {
+  const NodeId node_count = flow.size;
   const StrongFlows strong = strong_flows(flow, order);
-  UnionFind linked(node_count);
-  for (std::size_t arc = 0; arc < strong.from.size(); ++arc) {
-    const bool both = strong.is_attractor[strong.from[arc]] && strong.is_attractor[strong.to[arc]];
-    if (both) linked.join(strong.from[arc], strong.to[arc]);
-  }
-  const std::vector<NodeId> roots = std::move(linked).roots();
-  const Members systems(roots, node_count);
+  const Members systems(strong.roots, node_count);
   const Members arcs_into(strong.to, node_count);
 
   // Each system of attractors, lowest first, claims what flows into it and is still free.

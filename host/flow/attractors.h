@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "graph/csr.h"
+#include "graph/column_stream.h"
 #include "graph/partition.h"
 
 namespace entrain {
@@ -11,6 +11,6 @@ namespace entrain {
 inline double least_strong_flow(double own, double max) { return own == max ? own / 1.01 : 0.999 * own + 0.001 * max; }
 
 // Reads clusters from a flow matrix whose column i is node order[i]. The labels are by node, largest cluster first.
-Partition attractor_clusters(const Csr& flow, std::span<const NodeId> order);
+Partition attractor_clusters(const ColumnStream& flow, std::span<const NodeId> order);
 
 }  // namespace entrain

@@ -36,10 +36,10 @@ constexpr std::array<Scheme, 7> kSchemes{{{3000, 400, 500},
                                           {10000, 1100, 1400},
                                           {10000, 1200, 1600}}};
 
-// The flow matrix where it converges or stops. `clustering` gets the record of the run.
-Csr final_flow(const Csr& graph, std::span<const NodeId> order, double inflation, const Options& options,
-               Backend& backend, const Checkpoint& checkpoint, Clustering& clustering, ParkedGraph& parked,
-               const Context& context) {
+Clustering flow_to_attractors(const Csr& graph, std::span<const NodeId> order, double inflation, const Options& options,
+                              Backend& backend, const Checkpoint& checkpoint, const Context& context) {
+  Clustering clustering;
+  ParkedGraph parked(graph);
   const Pruning pruning = pruning_for(options);
   std::unique_ptr<FlowEngine> flow;
   checkpoint.load([&](Archive& archive) {
@@ -59,7 +59,10 @@ Csr final_flow(const Csr& graph, std::span<const NodeId> order, double inflation
       save_columns(archive, flow->columns());
     });
   }
-  return flow->matrix();
+  clustering.clusters = attractor_clusters(flow->columns(), order);
+  flow.reset();
+  parked.bring_back();
+  return clustering;
 }
 
 }  // namespace
@@ -75,13 +78,7 @@ Pruning pruning_for(const Options& options) {
 InflationRun prepared_mcl(const Csr& graph, const Options& options, Backend& backend, const Context& context) {
   context.progress("ordering");
   return [&, order = locality_order(graph, context)](double inflation, const Checkpoint& checkpoint) {
-    Clustering clustering;
-    ParkedGraph parked(graph);
-    clustering.clusters = attractor_clusters(
-        final_flow(graph, order, inflation, options, backend, checkpoint.part("flow"), clustering, parked, context),
-        order);
-    parked.bring_back();
-    return clustering;
+    return flow_to_attractors(graph, order, inflation, options, backend, checkpoint.part("flow"), context);
   };
 }
 

@@ -8,6 +8,7 @@
 #include "flow/mcl.h"
 #include "job/memory_estimate.h"
 #include "support/memory_budget.h"
+#include "support/spill_file.h"
 #include "support/text.h"
 
 namespace entrain {
@@ -53,33 +54,40 @@ std::size_t hub_degree(const Csr& graph) {
 }
 
 // Pruning keeps every tie, and a hub's leaves all tie, so each can keep a column as long as the hub's.
-bool has_hub_past_pruning(const Csr& graph, const Options& options) {
+std::string hub_advice(const Csr& graph, const Options& options) {
   const Pruning pruning = pruning_for(options);
-  return options.method == "mcl" && hub_degree(graph) > std::max(pruning.select, pruning.recover);
+  if (options.method != "mcl" || hub_degree(graph) <= std::max(pruning.select, pruning.recover)) return {};
+  return fmt::format(". The largest hub has {}; without such hubs MCL needs less",
+                     counted(hub_degree(graph), "neighbour"));
+}
+
+// What a program that calls the library holds besides.
+std::uint64_t foreign_bytes(std::uint64_t graph_bytes) {
+  const std::uint64_t resident = resident_bytes();
+  return resident - std::min(resident, (32 << 20) + 2 * graph_bytes);
 }
 
 }  // namespace
 
 void read_within_budget(const std::string& path, const Options& options, const Context& context,
                         const std::function<void()>& read) {
+  const std::uint64_t foreign = foreign_bytes(0);
   within_budget(options, read, [&](std::uint64_t budget) -> std::string {
     if (std::error_code ignored; path == "-" || !std::filesystem::is_regular_file(path, ignored)) {
       return "a pipe can't be measured, but allow 100 bytes an edge and 500 a node";
     }
     context.progress("measuring");
-    return would_do(enough_memory(rough_graph_size(path, options, context), options, context), budget);
+    return would_do(foreign + enough_memory(rough_graph_size(path, options, context), options, context), budget);
   });
 }
 
 void work_within_budget(const GraphData& graph, const Options& options, const Context& context,
                         const std::function<void()>& work) {
+  const std::uint64_t foreign = foreign_bytes(8 * graph.adjacency.entries() +
+                                              32 * std::uint64_t{graph.adjacency.size()} + graph.names.text().size());
   within_budget(options, work, [&](std::uint64_t budget) {
-    std::string advice = would_do(estimate_memory(graph, options, context).enough, budget);
-    if (has_hub_past_pruning(graph.adjacency, options)) {
-      advice += fmt::format(". The largest hub has {}; without such hubs MCL needs less",
-                            counted(hub_degree(graph.adjacency), "neighbour"));
-    }
-    return advice;
+    return would_do(foreign + estimate_memory(graph, options, context).enough, budget) +
+           hub_advice(graph.adjacency, options);
   });
 }
 
@@ -90,9 +98,14 @@ void refuse_hopeless_job(const GraphData& graph, const Options& options, const C
                                                                : std::max(pruning.select, pruning.recover) +
                                                                      hub_degree(graph.adjacency));
   const std::uint64_t room = memory_room();
-  const double worst = std::min<double>(graph.adjacency.size(), 2 * longest) * longest * sizeof(float);
-  if (worst > static_cast<double>(room) && estimate_memory(graph, options, context).least > room)
-    throw BudgetExceeded();
+  if (graph.adjacency.size() * longest * sizeof(float) < static_cast<double>(room)) return;
+  const MemoryEstimate estimate = estimate_memory(graph, options, context);
+  if (estimate.least > room) throw BudgetExceeded();
+  if (estimate.matrix <= room || estimate.matrix <= spill_room()) return;
+  throw ResourceError(
+      fmt::format("MCL's matrix needs up to {}, in memory or in TMPDIR, and there is {} of one and {} of the other{}",
+                  readable_bytes(estimate.peak), readable_bytes(room), readable_bytes(spill_room()),
+                  hub_advice(graph.adjacency, options)));
 }
 
 }  // namespace entrain

@@ -82,10 +82,16 @@ class Model {
     const double peak =
         std::max(method_bytes(), mcl_working_bytes(most) + kEntryBytes * arcs_ + entry_bytes * pair * nodes_);
     const double sampled_most = std::ranges::max(sample.mean_lengths);
-    return {whole(peak), whole(std::min(peak, mcl_enough(most, std::max(sample.longest, longest_kept())))),
-            whole(std::min(nodes_, 2 * sample.longest) * sampled_most * sizeof(float)),
-            whole((1.5 * kEntryBytes * pair + 192) * nodes_)};
+    const double enough =
+        can_spill() ? std::min(peak, mcl_enough(most, std::max(sample.longest, longest_kept()))) : 2 * peak;
+    return {.peak = whole(peak),
+            .enough = whole(enough),
+            .least = whole(std::min(nodes_, 2 * sample.longest) * sampled_most * sizeof(float)),
+            .matrix = whole(nodes_ * sampled_most * sizeof(float)),
+            .device = whole((1.5 * kEntryBytes * pair + 192) * nodes_)};
   }
+
+  bool can_spill() const { return options_.backend == "auto" || options_.backend == "cpu"; }
 
   static std::uint64_t whole(double bytes) { return static_cast<std::uint64_t>(std::min(bytes, 1e19)); }
 
@@ -116,7 +122,9 @@ MemoryEstimate estimate_memory(const GraphData& graph, const Options& options, c
       const std::vector<double> lengths = sample_flow(adjacency, kKeepAll, 1, context, 1).mean_lengths;
       peak += kEntryBytes * adjacency.size() * (3 * lengths.front() + lengths.back() / 11);
     }
-    estimate = {Model::whole(peak), Model::whole(1.3 * peak), 0, engine_memory_bound(adjacency, options)};
+    estimate = {.peak = Model::whole(peak),
+                .enough = Model::whole(1.3 * peak),
+                .device = engine_memory_bound(adjacency, options)};
   }
   // Each row was held while reading, whatever became of it.
   size.edges += graph.origin.repeats + graph.origin.loops;

@@ -14,6 +14,7 @@ struct MemoryEstimate {
   std::uint64_t peak = 0;    // with no budget; meant to be above the true peak, and under twice it
   std::uint64_t enough = 0;  // a budget that will do
   std::uint64_t least = 0;   // no smaller budget can
+  std::uint64_t matrix = 0;  // MCL's at its largest takes at least this, in memory or on disk
   std::uint64_t device = 0;  // on a GPU
 };
 

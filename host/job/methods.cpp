@@ -25,20 +25,21 @@ InflationRun prepared_method(const GraphData& graph, const Options& options, Bac
 
 void run_on(Backend& backend, const GraphData& graph, const Options& options, std::span<const double> inflations,
             const Context& context, std::vector<Clustering>& runs) {
-  const Checkpoint whole = checkpoint_for(graph, options, inflations, backend, context);
+  const Checkpoint whole = checkpoint_for(graph, options, backend, context);
   InflationRun run;
   for (const double inflation : inflations) {
-    const Checkpoint checkpoint = whole.part(std::to_string(runs.size()));
+    const Checkpoint checkpoint = whole.part(fmt::format("{}", inflation));
     Clustering clustering;
     const auto result = [&](Archive& archive) { archive(clustering); };
     if (graph.adjacency.size() == 0) {
       clustering.converged = true;
-    } else if (!checkpoint.load(result)) {
+    } else if (checkpoint.load(result)) {
+      checkpoint.remove_parts();
+    } else {
       if (!run) run = prepared_method(graph, options, backend, context);
       clustering = run(inflation, checkpoint);
-      checkpoint.save(result);
+      if (checkpoint.save(result)) checkpoint.remove_parts();
     }
-    checkpoint.remove_parts();
     runs.push_back(std::move(clustering));
   }
 }
@@ -67,8 +68,8 @@ BackendChoice run_method(const GraphData& graph, const Options& options, std::sp
 
 void warn_unless_converged(const Clustering& clustering, std::string_view run_name, const Context& context) {
   if (clustering.converged) return;
-  context.warn(fmt::format("{} had not converged after {} iterations, and the clusters are those of the last", run_name,
-                           clustering.iterations));
+  context.warn(fmt::format("{} had not converged after {} iterations, and the clusters are those found so far",
+                           run_name, clustering.iterations));
 }
 
 Result result_of(Clustering clustering, const BackendChoice& backend) {

@@ -7,8 +7,8 @@
 
 namespace entrain {
 
-Checkpoint checkpoint_for(const GraphData& graph, const Options& options, std::span<const double> inflations,
-                          const Backend& backend, const Context& context) {
+Checkpoint checkpoint_for(const GraphData& graph, const Options& options, const Backend& backend,
+                          const Context& context) {
   if (options.checkpoint.empty()) return {};
   ContentHash hash;
   const auto add_list = [&](const auto& list) {
@@ -18,7 +18,6 @@ Checkpoint checkpoint_for(const GraphData& graph, const Options& options, std::s
   add_list(graph.adjacency.offsets);
   add_list(graph.adjacency.targets);
   add_list(graph.adjacency.weights);
-  add_list(inflations);
   hash.add(fmt::format("{} {} {}\n", graph.origin.directed, backend.name(), backend.device()));
   if (backend.name() == "cuda") hash.add(options.expansion);
 

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <span>
-
 #include "backend/backend.h"
 #include "graph/graph_data.h"
 #include "support/checkpoint.h"
@@ -9,8 +7,8 @@
 namespace entrain {
 
 // The checkpoint in `options.checkpoint`, if any, under a key for all that decides the clusters: the edges and their
-// order, the method's options, the inflations and the engine. Not threads, budgets or node names.
-Checkpoint checkpoint_for(const GraphData& graph, const Options& options, std::span<const double> inflations,
-                          const Backend& backend, const Context& context);
+// order, the method's options and the engine. Not threads, budgets or names; and each inflation is a part of it.
+Checkpoint checkpoint_for(const GraphData& graph, const Options& options, const Backend& backend,
+                          const Context& context);
 
 }  // namespace entrain

@@ -12,6 +12,7 @@
 #include "io/write_clusters.h"
 #include "io/write_graphml.h"
 #include "job/json_text.h"
+#include "job/methods.h"
 #include "mpi/arguments.h"
 #include "mpi/distributed_mcl.h"
 #include "mpi/graph_blocks.h"
@@ -39,18 +40,6 @@ void log_iteration(const Progress& progress, const Stopwatch& watch) {
   const std::string line =
       fmt::format("[{:.1f} s] iteration {}: {}\n", watch.seconds(), progress.iteration, progress.detail);
   std::fputs(line.c_str(), stderr);
-}
-
-Result result_of(Clustering clustering, const Grid& grid) {
-  Result result;
-  result.labels = std::move(clustering.clusters.labels);
-  result.clusters = clustering.clusters.count;
-  result.iterations = clustering.iterations;
-  result.converged = clustering.converged;
-  result.backend = "mpi";
-  result.device = counted(grid.all.count(), "rank");
-  result.trace = std::move(clustering.trace);
-  return result;
 }
 
 // The keys of `entrain cluster --summary` that need no more than the labels, and those of the ranks.
@@ -112,11 +101,9 @@ void run_spread_job(const Grid& grid, const Job& job) {
   Block flow = first_flow(grid, graph.block);
   if (job.output_format != "graphml") graph.block = Block(0, {});  // no other format lists the edges
   JobOutcome outcome;
-  outcome.result = result_of(distributed_mcl(grid, graph.layout, std::move(flow), job, context), grid);
-  if (!outcome.result.converged) {
-    context.warn(fmt::format("the run had not converged after {} iterations, and the clusters are those of the last",
-                             outcome.result.iterations));
-  }
+  Clustering clustering = distributed_mcl(grid, graph.layout, std::move(flow), job, context);
+  warn_unless_converged(clustering, "the run", context);
+  outcome.result = result_of(std::move(clustering), {"mpi", counted(grid.all.count(), "rank"), {}});
 
   write_result(grid, graph, outcome.result, job.output_format, output);
   const std::uint64_t peak = peak_memory_bytes();

@@ -7,6 +7,7 @@
 
 #include "report/cluster_facts.h"
 #include "report/packed_names.h"
+#include "support/memory_budget.h"
 #include "support/text.h"
 
 namespace entrain {
@@ -111,12 +112,14 @@ std::string filled_markup(const std::map<std::string_view, std::string_view>& pa
 std::string report_page(const GraphData& graph, const Result& result, std::string_view summary,
                         const Context& context) {
   const Members members(result.labels, result.clusters);
-  const Data details{{"sizes", size_counts(members, result.clusters)},
-                     {"rows", table_rows(graph, result, members, context)},
-                     {"map", map_data(graph, result)},
-                     {"trace", trace_data(result.trace)}};
+  // Asked for first, because a JSON tree allocates in its destructor, where a refusal would end the process.
+  require_room(std::min<std::uint64_t>(12 << 20, (1 << 20) + 2048 * std::uint64_t{graph.adjacency.size()}));
+  const std::string details_json = inert(Data{
+      {"sizes", size_counts(members, result.clusters)},
+      {"rows", table_rows(graph, result, members, context)},
+      {"map", map_data(graph, result)},
+      {"trace", trace_data(result.trace)}}.dump(-1, ' ', false, Data::error_handler_t::replace));
   const std::string summary_json = inert(summary);
-  const std::string details_json = inert(details.dump(-1, ' ', false, Data::error_handler_t::replace));
 
   const std::size_t used =
       kReportMarkup.size() + kReportStyle.size() + kReportScript.size() + summary_json.size() + details_json.size();

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <cstdint>
+#include <cstdlib>
 
 #include "support/memory_budget.h"
 
@@ -11,10 +12,10 @@ namespace entrain {
 namespace {
 
 constexpr std::size_t kHugePageBytes = std::size_t{1} << 21;
-constexpr std::align_val_t kCacheLine{64};
+constexpr std::size_t kCacheLine = 64;
 
 #ifdef __SANITIZE_ADDRESS__
-constexpr std::size_t kBigBlockBytes = ~std::size_t{0};  // the sanitizer checks only what operator new gave
+constexpr std::size_t kBigBlockBytes = ~std::size_t{0};  // the sanitizer checks only the heap
 #else
 constexpr std::size_t kBigBlockBytes = kHugePageBytes;
 #endif
@@ -24,8 +25,15 @@ std::size_t whole_pages(std::size_t bytes) {
   return (bytes + page - 1) / page * page;
 }
 
+// Not from operator new, which the command also brings under the budget.
+void* aligned_block(std::size_t bytes) {
+  void* block = nullptr;
+  if (posix_memalign(&block, kCacheLine, bytes) != 0) throw std::bad_alloc();
+  return block;
+}
+
 void* fresh_block(std::size_t bytes) {
-  if (bytes < kBigBlockBytes) return ::operator new(bytes, kCacheLine);
+  if (bytes < kBigBlockBytes) return aligned_block(bytes);
   // Only aligned ranges get huge pages, so ask for one more and give back the ends.
   const std::size_t kept = whole_pages(bytes);
   void* mapped = mmap(nullptr, kept + kHugePageBytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -48,7 +56,7 @@ void* allocate_block(std::size_t bytes) { return allocate_within_budget(bytes, f
 
 void free_block(void* block, std::size_t bytes) noexcept {
   if (bytes < kBigBlockBytes) {
-    ::operator delete(block, kCacheLine);
+    std::free(block);
   } else {
     munmap(block, bytes);
   }

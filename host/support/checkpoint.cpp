@@ -8,6 +8,7 @@
 #include <cstdio>
 #include <filesystem>
 #include <system_error>
+#include <utility>
 
 #include "support/content_hash.h"
 
@@ -156,8 +157,9 @@ bool Checkpoint::load(const State& state) const {
   return true;
 }
 
-void Checkpoint::save(const State& state) const {
-  if (!run_) return;
+bool Checkpoint::save(const State& state) const {
+  if (!run_) return false;
+  bool is_saved = false;
   const std::string partial = path() + ".partial";
   const auto give_up = [&](const std::string& cause) {
     unlink(partial.c_str());
@@ -170,12 +172,14 @@ void Checkpoint::save(const State& state) const {
     state(file);
     file.seal();
     fs::rename(partial, path());
+    is_saved = true;
   } catch (const std::system_error& error) {
     give_up(error.code().message());
   } catch (const std::bad_alloc&) {
     give_up("too little memory");
   }
   run_->last_save = seconds_now();
+  return is_saved;
 }
 
 void Checkpoint::save_if_due(std::uint64_t bytes, const State& state) const {

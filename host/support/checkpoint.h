@@ -77,8 +77,8 @@ class Checkpoint {
   // False, with the state untouched, if there is no file or it is damaged.
   bool load(const State& state) const;
 
-  // A failure is only a warning, and leaves the last file as it was.
-  void save(const State& state) const;
+  // A failure is only a warning and false, and leaves the last file as it was.
+  bool save(const State& state) const;
 
   // Only once enough work has been done since the last save to repay one of about this size.
   void save_if_due(std::uint64_t bytes, const State& state) const;

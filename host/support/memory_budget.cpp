@@ -8,6 +8,7 @@
 #include <array>
 #include <atomic>
 #include <cstdlib>
+#include <exception>
 #include <mutex>
 #include <set>
 
@@ -24,18 +25,6 @@ std::atomic<std::uint64_t> lowest_budget{0};
 std::atomic<std::uint64_t> unchecked_allowance{0};
 std::atomic<bool> is_near_budget{false};
 std::mutex ledger_mutex;
-
-// Allocates nothing, since it runs inside operator new.
-std::uint64_t resident_bytes() {
-  std::array<char, 128> text{};
-  const int descriptor = open("/proc/self/statm", O_RDONLY | O_CLOEXEC);
-  if (descriptor < 0) return 0;
-  const ssize_t length = read(descriptor, text.data(), text.size() - 1);
-  close(descriptor);
-  char* second = nullptr;
-  if (length <= 0 || std::strtoull(text.data(), &second, 10) == 0) return 0;
-  return std::strtoull(second, nullptr, 10) * getpagesize();
-}
 
 // Some is kept back for what no allocation announces: stacks, code, and the threads' allowances.
 std::uint64_t room_under(std::uint64_t budget) {
@@ -74,6 +63,18 @@ void* made_resident_if_near(void* block, std::size_t bytes) {
 
 }  // namespace
 
+// Allocates nothing, since it runs inside operator new.
+std::uint64_t resident_bytes() {
+  std::array<char, 128> text{};
+  const int descriptor = open("/proc/self/statm", O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) return 0;
+  const ssize_t length = read(descriptor, text.data(), text.size() - 1);
+  close(descriptor);
+  char* second = nullptr;
+  if (length <= 0 || std::strtoull(text.data(), &second, 10) == 0) return 0;
+  return std::strtoull(second, nullptr, 10) * getpagesize();
+}
+
 MemoryBudget::MemoryBudget(std::uint64_t bytes) : bytes_(resident_bytes() + available_memory_bytes()) {
   is_set_by_machine_ = bytes == 0 || bytes > bytes_;
   if (!is_set_by_machine_) bytes_ = bytes;
@@ -96,7 +97,8 @@ void require_room(std::uint64_t bytes) {
 void* allocate_within_budget(std::size_t bytes, void* (*allocate)(std::size_t)) {
   thread_local std::uint64_t unchecked = 0;
   const std::uint64_t budget = lowest_budget.load(std::memory_order_relaxed);
-  if (budget == 0) return allocate(bytes);
+  // Some destructors allocate, and a second exception would end the process.
+  if (budget == 0 || std::uncaught_exceptions() > 0) return allocate(bytes);
   if ((unchecked += bytes) < unchecked_allowance.load(std::memory_order_relaxed)) {
     return made_resident_if_near(allocate(bytes), bytes);
   }

@@ -30,6 +30,8 @@ class MemoryBudget {
   bool is_set_by_machine_;
 };
 
+std::uint64_t resident_bytes();
+
 // What can still be allocated.
 std::uint64_t memory_room();
 

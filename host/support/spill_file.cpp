@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/mman.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -31,12 +32,20 @@ bool move_all(std::span<iovec> pieces, std::uint64_t offset, const Move& move) {
   }
 }
 
+// Not /tmp, which is often held in memory.
+std::string spill_folder() {
+  const char* chosen = std::getenv("TMPDIR");
+  return chosen != nullptr && *chosen != '\0' ? chosen : access("/var/tmp", W_OK) == 0 ? "/var/tmp" : "/tmp";
+}
+
 }  // namespace
 
-// Not /tmp, which is often held in memory.
-SpillFile::SpillFile() {
-  const char* chosen = std::getenv("TMPDIR");
-  folder_ = chosen != nullptr && *chosen != '\0' ? chosen : access("/var/tmp", W_OK) == 0 ? "/var/tmp" : "/tmp";
+std::uint64_t spill_room() {
+  struct statvfs disk {};
+  return statvfs(spill_folder().c_str(), &disk) == 0 ? std::uint64_t{disk.f_bavail} * disk.f_frsize : 0;
+}
+
+SpillFile::SpillFile() : folder_(spill_folder()) {
   std::string name = folder_ + "/entrain-XXXXXX";
   descriptor_ = mkostemp(name.data(), O_CLOEXEC);
   if (descriptor_ < 0) fail();

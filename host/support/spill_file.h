@@ -37,6 +37,9 @@ class SpillFile {
   std::atomic<std::uint64_t> size_{0};
 };
 
+// The free space where they go.
+std::uint64_t spill_room();
+
 template <class T>
 iovec piece_at(const T* first, std::size_t count) {
   return {const_cast<T*>(first), count * sizeof(T)};

@@ -14,7 +14,7 @@ KEEPING = ["--checkpoint", "kept", "--output-format", "json", "-o", "out"]
 
 
 def states(tmp_path):
-    """Unfinished runs have a stage's name after the run's number."""
+    """Unfinished runs have a stage's name after the inflation."""
     return {path: path.stat().st_mtime_ns for path in tmp_path.glob("kept/*-*-*.checkpoint")}
 
 
@@ -103,10 +103,13 @@ def test_another_runs_checkpoint_is_neither_used_nor_lost(entrain, karate, tmp_p
     (tmp_path / "other").write_text(karate.read_text() + "1\t34\n")
     entrain("cluster", karate, "-m", "mcl", *KEEPING)
     [first] = tmp_path.glob("kept/*")
-    for graph, *options in (["other"], [karate, "-I", 4], [karate, "--select", 3], [karate, "--backend", "reference"]):
+    for graph, *options in (["other"], [karate, "--select", 3], [karate, "--backend", "reference"]):
         command = ["cluster", graph, "-m", "mcl", *options]
         assert "starting afresh" in entrain(*command, *KEEPING).stderr
         assert (tmp_path / "out").read_text() == entrain(*command, "--output-format", "json").stdout
+    assert entrain("cluster", karate, "-m", "mcl", "-I", 6, "--checkpoint", "kept").stdout == (
+        entrain("cluster", karate, "-m", "mcl", "-I", 6).stdout
+    )
     for path in set(tmp_path.glob("kept/*")) - {first}:
         shutil.copy(first, path)
     assert "not used" in entrain(*command, *KEEPING).stderr
@@ -121,6 +124,7 @@ def test_a_full_disk_costs_only_the_checkpoint(entrain, interrupted, tmp_path):
     assert "can't be written" in done.stderr
     assert done.stdout == entrain(*command, "-t", 2).stdout
     assert not list(tmp_path.glob("kept/*.partial"))
+    assert states(tmp_path)
 
 
 def test_a_folder_that_cannot_be_made_is_refused(entrain, karate):

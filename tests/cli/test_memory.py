@@ -79,3 +79,23 @@ def test_the_estimate_is_above_the_peak_and_under_twice_it(entrain, generated, g
     options = [generated(*graph), "-m", *form.split(), "-t", 2]
     estimate = json.loads(entrain("info", *options, "--json").stdout)["memory_estimate_bytes"] / 2**20
     assert estimate / 2 <= measure(entrain_command(*options, "--backend", "cpu")).megabytes <= estimate
+
+
+def test_cliques_whose_flow_never_thins_fit_their_estimate_even_without_a_disk(entrain, tmp_path):
+    pairs = [(a, b) for a in range(150) for b in range(a)]
+    (tmp_path / "g").write_text("".join(f"{at + a} {at + b}\n" for at in range(0, 9000, 150) for a, b in pairs))
+    options = ["g", "-m", "mcl", "-t", 1]
+    facts = json.loads(entrain("info", *options, "--json").stdout)
+    for key, folder in ("sufficient_budget_bytes", "."), ("memory_estimate_bytes", "absent"):
+        budget = ["--memory", facts[key], "--backend", "cpu", "--output-format", "clusters"]
+        assert entrain("cluster", *options, *budget, env=os.environ | {"TMPDIR": folder}).stdout.count("\n") == 60
+
+
+def test_a_report_under_any_budget_is_written_or_refused(entrain, tmp_path):
+    (tmp_path / "g").write_text("".join(f"a{pair} b{pair}\n" for pair in range(5000)))
+    codes = set()
+    for budget in [*range(13_000, 20_000, 250), 60_000]:
+        options = ["-m", "mcl", "-t", 1, "-o", "out", "--report", "page", "--memory", f"{budget}K"]
+        codes.add(entrain("cluster", "g", *options, code=None).returncode)
+    assert codes == {0, 3}
+    assert not list(tmp_path.glob(".entrain*"))

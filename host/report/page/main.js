@@ -25,7 +25,7 @@ function drawHeadline() {
   ].filter(Boolean).join(" · ");
   byId("warning").hidden = summary.converged;
   byId("warning").textContent = `The run had not converged after ${
-      counted(summary.iterations, "iteration")}, and the clusters are those of the last.`;
+      counted(summary.iterations, "iteration")}, and the clusters are those found so far.`;
 
   const counts = {
     Nodes: "nodes",
