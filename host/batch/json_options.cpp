@@ -57,10 +57,6 @@ bool names_a_path(const OptionSpec& spec) {
   return spec.placeholder.empty() || mentions("FILE") || mentions("DIR") || mentions("FOLDER") || mentions("PATH");
 }
 
-bool applies_to(const OptionSpec& spec, std::string_view method) {
-  return spec.methods.empty() || std::ranges::find(spec.methods, method) != spec.methods.end();
-}
-
 void set_from_json(Job& job, const OptionSpec& spec, const Json& value) {
   if (value.is_null()) return;
   if (!has_right_type(spec, value)) {

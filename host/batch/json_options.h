@@ -16,8 +16,6 @@ const OptionSpec* find_option(std::string_view name);
 // Told by the placeholder. Free text without one counts too, so that a slip in the table opens no file to the network.
 bool names_a_path(const OptionSpec& spec);
 
-bool applies_to(const OptionSpec& spec, std::string_view method);
-
 // null leaves the job as it is. Throws InputError.
 void set_from_json(Job& job, const OptionSpec& spec, const Json& value);
 

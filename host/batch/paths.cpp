@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cctype>
 #include <map>
 #include <set>
 
@@ -28,6 +29,7 @@ std::string word_for(const PlannedJob& planned, const std::string& key) {
     for (const OptionSpec& option : option_table()) known.push_back(option.name);
     throw InputError(unknown_name("placeholder", key, known) + " Write {{ for a brace itself");
   }
+  if (spec != nullptr && !spec->applies_to(planned.job.method)) return "none";
   std::string word = key == "name" ? planned.name : planned.job.graph;
   if (spec != nullptr) word = spec->text_in(planned.job).value_or("");
   if (key == "graph" || (spec != nullptr && names_a_path(*spec))) word = short_name(word);
@@ -67,16 +69,29 @@ std::string grid_suffix(const PlannedJob& planned, const std::set<std::string>& 
 
 std::string written_path(const std::string& pattern, const PlannedJob& planned) {
   const Filled filled = fill(pattern, planned);
-  if (filled.text == "/dev/null") return filled.text;
-  fs::path path = filled.text;
-  if (!path.has_filename() && !grid_suffix(planned, filled.keys).empty()) path = path.parent_path();
-  return path.replace_filename(path.stem().string() + grid_suffix(planned, filled.keys) + path.extension().string());
+  const std::string suffix = grid_suffix(planned, filled.keys);
+  if (filled.text == "/dev/null" || suffix.empty()) return filled.text;
+  fs::path path = pattern;
+  if (!path.has_filename()) path = path.parent_path();
+  // A dot in a placeholder's value, or in a number, starts no ending.
+  std::string ending = fill(path.extension().string(), planned).text;
+  if (ending.size() > 1 && std::isdigit(static_cast<unsigned char>(ending[1])) != 0) ending.clear();
+  std::string text = fill(path.string(), planned).text;
+  return text.insert(text.size() - ending.size(), suffix);
 }
 
 std::string identity_of(const std::string& path) {
   std::error_code error;
   const fs::path whole = fs::weakly_canonical(fs::absolute(path, error), error);
   return error ? path : whole.string();
+}
+
+// `writer` is the job that wrote the file first, if any did.
+std::string remedy_for_clash(const PlannedJob& planned, const PlannedJob* writer) {
+  if (writer == nullptr || writer == &planned) return "give it another name";
+  if (writer->name != planned.name) return "give it another name, such as one with {name}";
+  return fmt::format("both jobs are called {}, so list them apart, each with outputs of its own",
+                     in_quotes(planned.name));
 }
 
 }  // namespace
@@ -116,12 +131,16 @@ void require_distinct_files(std::span<const PlannedJob> jobs, const std::string&
   for (const PlannedJob& planned : jobs) {
     for (const std::string& path : planned.inputs) uses.emplace(identity_of(path), "an input of " + planned.place);
   }
+  std::map<std::string, const PlannedJob*> writers;
   for (const PlannedJob& planned : jobs) {
     for (const std::string& path : planned.outputs) {
       const auto [use, is_new] = uses.emplace(identity_of(path), "an output of " + planned.place);
-      if (is_new) continue;
-      document.fail(planned.place, fmt::format("{} would overwrite {}; give it another name, such as one with {{name}}",
-                                               in_quotes(path), use->second));
+      if (is_new) {
+        writers[use->first] = &planned;
+        continue;
+      }
+      document.fail(planned.place, fmt::format("{} would overwrite {}; {}", in_quotes(path), use->second,
+                                               remedy_for_clash(planned, writers[use->first])));
     }
   }
 }

@@ -165,7 +165,7 @@ class Planner {
     for (const Axis& axis : axes) {
       const OptionSpec* spec = find_option(axis.key);
       const Json& value = planned.settings[axis.key];
-      if (spec != nullptr && !applies_to(*spec, planned.job.method)) {
+      if (spec != nullptr && !spec->applies_to(planned.job.method)) {
         if (!value.is_null()) {
           passed_over_.emplace(axis.place, fmt::format("{} is not an option of {}; it is for the method {}", axis.key,
                                                        planned.job.method, spec->methods.front()));

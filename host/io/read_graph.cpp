@@ -37,6 +37,20 @@ std::string_view format_marked_by(std::string_view line) {
   return word.starts_with("*vertices") ? "pajek" : "";
 }
 
+// Whether the bracket that opens the line closes before another field, as in "[[a]] [[b]]".
+bool starts_with_bracketed_name(std::string_view line) {
+  int depth = 0;
+  bool is_quoted = false;
+  for (std::size_t at = 0; at + 2 < line.size(); ++at) {
+    if (line[at] == '"') is_quoted = !is_quoted;
+    if (is_quoted && line[at] == '\\') ++at;
+    if (is_quoted) continue;
+    if (line[at] == '[' || line[at] == '{') ++depth;
+    if ((line[at] == ']' || line[at] == '}') && --depth == 0) return line[at + 1] != line[0];
+  }
+  return false;
+}
+
 // Read as tables, some of these would give a wrong graph.
 void refuse_other_formats(const TextSource& source) {
   std::string_view text = source.opening();
@@ -45,7 +59,7 @@ void refuse_other_formats(const TextSource& source) {
   const auto starts = [&](auto... starts) { return (line.starts_with(starts) || ...); };
   std::string_view kind;
   if (starts("graph ", "digraph ", "strict ") && line.find('{') != std::string_view::npos) kind = "Graphviz DOT";
-  if (line == "{" || line == "[" || starts("{\"", "[{", "[[")) kind = "JSON";
+  if (line == "{" || line == "[" || (starts("{\"", "[{", "[[") && !starts_with_bracketed_name(line))) kind = "JSON";
   if (starts("nodedef>")) kind = "GDF";
   if (kind.empty()) return;
   source.fail(0, fmt::format("this looks like {}, which is not read; export it as GraphML or CSV, or give --format "

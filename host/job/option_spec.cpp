@@ -146,6 +146,9 @@ void check_options(const Job& job) {
     throw InputError(
         fmt::format("{} is not an option of {}; add --method {}", spec.flag(), job.method, spec.methods.front()));
   }
+  if (job.runs > 1 && job.preset != "paper") {
+    throw InputError("--runs needs --preset paper; without it, eight draws are always combined");
+  }
 }
 
 void check_options(const Options& options) {

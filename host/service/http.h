@@ -15,9 +15,9 @@ struct MHD_Daemon;
 
 namespace entrain {
 
-class HttpError : public Error {
+class HttpError : public InputError {
  public:
-  HttpError(int status, const std::string& message) : Error(message), status(status) {}
+  HttpError(int status, const std::string& message) : InputError(message), status(status) {}
   int status;
 };
 

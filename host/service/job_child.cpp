@@ -50,7 +50,7 @@ Job ordered_job(const Json& order) {
   job.report = "../" + std::string(kReportFile);
   for (const auto& item : order["defaults"].items()) {
     const OptionSpec* spec = find_option(item.key());
-    if (spec == nullptr || !applies_to(*spec, job.method) || spec->text_in(job) != spec->text_in(Job())) continue;
+    if (spec == nullptr || !spec->applies_to(job.method) || spec->text_in(job) != spec->text_in(Job())) continue;
     set_from_json(job, *spec, item.value());
   }
   return job;

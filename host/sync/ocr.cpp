@@ -227,9 +227,6 @@ class AlphaSweep {
 
 Clustering ocr(const GraphData& graph, const Options& options, Backend& backend, const Checkpoint& checkpoint,
                const Context& context) {
-  if (options.runs > 1 && options.preset != "paper") {
-    throw InputError("--runs needs --preset paper; without it, eight draws are always combined");
-  }
   const Network network(graph, context);
   Clustering clustering;
   clustering.trace.sampled = "frequencies";

@@ -109,6 +109,12 @@ def chosen_column(labels: list[Hashable], keywords: Keywords, option: str, usual
     raise InputError(f"{option} is {wanted!r}, but the table's columns are {labels}")
 
 
+def _starts_with_index(table: Any) -> bool:
+    """As read_csv gives back what to_csv saved, or as reset_index leaves it."""
+    label = str(table.columns[0])
+    return label in ("", "Unnamed: 0") or (label == "index" and bool(table.iloc[:, 0].is_unique))
+
+
 def _table_columns(table: Any, keywords: Keywords) -> list[int]:
     """The places of the source, the target and, if there is one, the weight."""
     labels = list(table.columns)
@@ -117,7 +123,10 @@ def _table_columns(table: Any, keywords: Keywords) -> list[int]:
     target = chosen_column(labels, keywords, "target_column", ("target", "dst", "to"))
     weight = chosen_column(labels, {} if unweighted else keywords, "weight_column", ("weight",))
     free = [at for at in range(len(labels)) if at not in (source, target, weight)]
-    if len(free) < (source, target).count(None):
+    ends_missing = (source, target).count(None)
+    if 0 in free and len(free) > ends_missing and _starts_with_index(table):
+        free.remove(0)
+    if len(free) < ends_missing:
         raise InputError(f"an edge table needs two columns of nodes, but its columns are {labels}")
     chosen = [free.pop(0) if at is None else at for at in (source, target)]
     if weight is None and not unweighted and free:

@@ -63,6 +63,19 @@ def test_a_grid_names_its_outputs_apart(batch, folder):
     assert rows[3]["chosen_inflation"] > 1
 
 
+@pytest.mark.parametrize(
+    ("pattern", "wanted"),
+    [
+        ("g-{inflation}", ["g-1.4.mcl", "g-none.rsgc"]),
+        ("g.{inflation}.tsv", ["g.1.4.mcl.tsv", "g.none.rsgc.tsv"]),
+        ("v1.2", ["v1.2.mcl", "v1.2.rsgc"]),
+    ],
+)
+def test_a_name_keeps_its_numbers_whole_and_shows_no_unused_value(batch, pattern, wanted):
+    rows = batch({"method": ["mcl", "rsgc"], "inflation": 1.4, "output": pattern}, flags=["--dry-run"])
+    assert [row["options"]["output"] for row in rows] == wanted
+
+
 def test_a_job_overrides_the_defaults_and_null_undoes_one(batch):
     rows = batch({}, {"max_iterations": None}, {"max_iterations": 3}, method="mcl", max_iterations=2)
     assert [row["converged"] or row["iterations"] for row in rows] == [2, True, 3]
@@ -162,6 +175,8 @@ def test_the_table_and_the_summary_agree(batch, entrain, folder, tmp_path):
         ("[" * 9999, "nested"),
         ("7", "must be an object"),
         ('{"output": "./first.tsv"}', "would overwrite an output of jobs[0]"),
+        ('{"graph": ["x/g.tsv", "y/g.tsv"], "output": "{name}"}', "both jobs are called 'g.mlrmcl', so list them"),
+        ('{"method": "ocr", "runs": 2}', "--runs needs --preset paper"),
         ('{"summary": "g.tsv"}', "would overwrite an input"),
         ('{"report": "jobs.json"}', "would overwrite this batch file"),
         ('{"output": "{methd}"}', "did you mean 'method'?"),

@@ -130,6 +130,13 @@ def test_a_tables_columns_go_by_label_or_count_from_one():
         assert (result.names.tolist(), result.summary["edges"]) == (["a", "b", "c"], 1)
 
 
+@pytest.mark.parametrize("index", ["Unnamed: 0", "index"])
+@pytest.mark.parametrize("ends", [("u", "v"), ("source", "target")])
+def test_a_saved_index_is_neither_a_node_nor_the_weight(index, ends):
+    result = cluster(pandas.DataFrame({index: [0, 1], ends[0]: [7, 8], ends[1]: [8, 9]}), min_weight=1)
+    assert (result.names.tolist(), result.summary["edges"]) == ([7, 8, 9], 2)
+
+
 def test_raw_e_values_get_a_warning_at_the_callers_line():
     with pytest.warns(EntrainWarning, match="transform='neg-log10'") as caught:
         cluster([("a", "b", 1e-30), ("b", "c", 1e-20)])

@@ -27,6 +27,10 @@ def test_only_loopback_without_a_token(entrain, tmp_path, host):
     assert os.listdir(tmp_path) == []
 
 
+def test_a_refusal_is_not_worded_as_a_bug(server):
+    assert server.ask("GET", "/unknown").json(404) == {"error": "'/unknown' is no route; /openapi.json lists them"}
+
+
 def test_the_token_guards_all_but_health_and_the_page(serve, stall):
     server = serve(env={"ENTRAIN_TOKEN": "open-sesame"})
     api = server.get("/openapi.json")

@@ -92,6 +92,18 @@ int pair_doubt(const ColumnTitle& first, const ColumnTitle& second, bool is_head
   return first.stem == second.stem ? 0 : 1;
 }
 
+// "id" for "PUBMED_ID" and "taxonId", but not for "lipid".
+std::string last_word(std::string_view name) {
+  std::size_t start = 0;
+  for (std::size_t at = 1; at < name.size(); ++at) {
+    const auto before = static_cast<unsigned char>(name[at - 1]);
+    const auto letter = static_cast<unsigned char>(name[at]);
+    if (std::isalpha(letter) == 0) continue;
+    if (std::isalpha(before) == 0 || (std::islower(before) != 0 && std::isupper(letter) != 0)) start = at;
+  }
+  return bare_word(name.substr(start));
+}
+
 }  // namespace
 
 std::string bare_word(std::string_view name) {
@@ -136,12 +148,15 @@ std::optional<EndColumns> end_columns_in(const Cells& row, bool is_header) {
       ends = {source, target, titles[source].side < 0};
     }
   }
-  // With a "gene3", the columns are a series and not two ends.
+  // With a "gene0" or a "gene3", the columns are a series and not two ends.
   const auto is_third = [&](const ColumnTitle& title) {
     const ColumnTitle& second = titles[ends->target];
     std::string next = second.rest;
     ++next.back();
-    return title.stem == second.stem && title.rest == next && !next.ends_with('w');
+    std::string zeroth = second.rest;
+    zeroth.back() = '0';
+    return title.stem == second.stem &&
+           ((title.rest == next && !next.ends_with('w')) || (title.rest == zeroth && second.rest.ends_with('2')));
   };
   return ends && ends->differ_by_ending && std::ranges::any_of(titles, is_third) ? std::nullopt : ends;
 }
@@ -160,8 +175,9 @@ int weight_rank(std::string_view name) {
 bool may_be_weight(std::string_view name) {
   const std::string word = bare_word(name);
   return !is_node_column(name, "12ab") &&
+         !is_one_of(last_word(name), "id ids pmid type kind class category code date year timestamp") &&
          !is_one_of(word,
-                    "suid edgeid index key row time timestamp timeset date year type kind directed interaction "
+                    "suid edgeid edgetype pubmed pubmedid taxid index key row time timestamp timeset directed "
                     "relation selected color colour unnamed0");
 }
 

@@ -2,12 +2,29 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "io/table/column_names.h"
 #include "io/table/layout.h"
 
 namespace entrain {
 namespace {
+
+using SampleRows = std::span<const SampleRow>;
+
+bool share_names(SampleRows rows, std::size_t one, std::size_t other) {
+  std::set<std::string_view> names;
+  for (const SampleRow& row : rows) names.insert(cell_at(row.cells, one));
+  names.erase("");
+  return std::ranges::any_of(rows, [&](const SampleRow& row) { return names.contains(cell_at(row.cells, other)); });
+}
+
+bool first_column_counts(SampleRows rows) {
+  if (rows.size() < 3) return false;
+  std::size_t next = rows[0].cells[0] == "0" ? 0 : 1;
+  return std::ranges::all_of(rows,
+                             [&](const SampleRow& row) { return parse_integer<std::size_t>(row.cells[0]) == next++; });
+}
 
 class ColumnChoice {
  public:
@@ -31,9 +48,7 @@ class ColumnChoice {
     limit_cells();
     const std::string_view weight = cell_at(names_, layout_.weight);
     layout_.weight_is_e_value = layout_.kind == RowKind::blast && bare_word(weight) == "evalue";
-    if (is_one_of(bare_word(weight), "distance dist cost length dissimilarity") && options_.weight_column.empty()) {
-      warn(in_quotes(weight) + " is the weight, so larger means more alike; --weight-column none ignores it");
-    }
+    warn_if_backwards(weight);
     if (head_.first_row > head_.titles) {
       layout_.source_title = cell_at(names_, layout_.source);
       layout_.target_title = cell_at(names_, layout_.target);
@@ -47,6 +62,22 @@ class ColumnChoice {
   std::uint64_t line() const { return sample_.rows[head_.titles].line; }
   [[noreturn]] void fail(const std::string& cause) const { source_.fail(line(), cause); }
   void warn(const std::string& cause) const { context_.warn(source_.located(line(), cause)); }
+
+  SampleRows body() const { return sample_.rows_from(head_.first_row); }
+  bool holds_numbers(std::size_t column) const { return sample_.holds_numbers(column, head_.first_row); }
+
+  void warn_if_backwards(std::string_view weight) const {
+    if (options_.transform == "neg-log10" || layout_.weight_is_e_value) return;
+    const std::string word = bare_word(weight);
+    const std::string cause = in_quotes(weight) + " is the weight, so larger means more alike; ";
+    if (is_one_of(word, "distance dist cost length dissimilarity") && options_.weight_column.empty()) {
+      warn(cause + "--weight-column none ignores it");
+    } else if (is_one_of(word,
+                         "pvalue pval evalue eval qvalue qval padj padjust pvaladj adjp adjpval adjpvalue "
+                         "adjustedpvalue fdr")) {
+      warn(cause + "--transform neg-log10 turns it round");
+    }
+  }
 
   std::string title_of(std::size_t column) const {
     return cell_at(names_, column).empty() ? std::to_string(column + 1) : std::string(names_[column]);
@@ -81,6 +112,7 @@ class ColumnChoice {
     if (const auto ends = end_columns_in(names_, true)) {
       layout_.source = ends->source;
       layout_.target = ends->target;
+      if (options_.source_column.empty()) refuse_source_of_data();
       return;
     }
     if (is_node_table_header(names_) && options_.header != "yes") {
@@ -90,7 +122,7 @@ class ColumnChoice {
       fail("the table has one column of nodes, but an edge needs two; check the export");
     }
     // The column of pandas' index has no name.
-    const bool skips_first = names_.size() > 2 && (names_[0].empty() || weight_rank(names_[0]) > 0);
+    const bool skips_first = names_.size() > 2 && (names_[0].empty() || weight_rank(names_[0]) > 0 || has_ends_last());
     layout_.source = skips_first ? 1 : 0;
     layout_.target = layout_.source + 1;
     const std::size_t most = names_[0].empty() ? 4 : 3;
@@ -100,6 +132,35 @@ class ColumnChoice {
           "the header doesn't say which columns are the nodes; give --source-column, --target-column and "
           "--weight-column, or --format matrix if this is an adjacency matrix");
     }
+  }
+
+  // In "Drug,Target,Source", the source is the database that a row came from.
+  void refuse_source_of_data() const {
+    if (layout_.source < layout_.target || !is_one_of(bare_word(names_[layout_.source]), "source origin") ||
+        share_names(body(), layout_.source, layout_.target)) {
+      return;
+    }
+    for (std::size_t column = 0; column < layout_.target; ++column) {
+      if (names_[column].empty() || weight_rank(names_[column]) > 0) continue;
+      fail(fmt::format("either {} or {} may hold the nodes that edges start from; choose with --source-column",
+                       in_quotes(names_[column]), in_quotes(names_[layout_.source])));
+    }
+  }
+
+  // As in "Id,Person,Friend".
+  bool has_ends_last() const {
+    const bool is_chosen = !options_.source_column.empty() || !options_.target_column.empty() ||
+                           (!options_.weight_column.empty() && options_.weight_column != "none");
+    if (names_.size() != 3 || is_chosen || !holds_numbers(0) || weight_rank(names_[2]) > 0) return false;
+    if (!holds_numbers(2) && share_names(body(), 1, 2)) return true;
+    if (first_column_counts(body()) || (!holds_numbers(1) && !holds_numbers(2))) {
+      const std::string cause =
+          in_quotes(names_[0]) + " may hold nodes or only describe the rows; give --source-column and --target-column";
+      // A plain edge list starts with its nodes.
+      if (sample_.dialect.is_punctuated()) fail(cause);
+      warn(cause);
+    }
+    return false;
   }
 
   void choose_weight() {
@@ -147,18 +208,26 @@ class ColumnChoice {
     }
     const bool is_third = others.size() == 1;
     std::erase_if(others, [&](std::size_t column) {
-      return (!is_third && !may_be_weight(names_[column])) || !sample_.holds_numbers(column, head_.first_row);
+      return (!is_third && !may_be_weight(names_[column])) || !holds_numbers(column);
     });
-    if (is_third && !others.empty() && may_be_weight(names_[others[0]])) return;
+    if (is_third && !others.empty() && takes_as_weight(others[0])) return;
     layout_.weight = kNoColumn;
     if (!others.empty()) warn(unused_weight_warning(names_[others[0]]));
+  }
+
+  // For the only column beside the nodes, which holds numbers.
+  bool takes_as_weight(std::size_t column) const {
+    if (may_be_weight(names_[column])) return column > 0 || !first_column_counts(body());
+    // A comment doesn't take the weights from a plain edge list.
+    if (head_.first_row > head_.titles || sample_.dialect.is_punctuated() || column != 2) return false;
+    warn(in_quotes(names_[column]) + " is the weight; --weight-column none ignores it");
+    return true;
   }
 
   // Gephi's "Type".
   void choose_direction() {
     const std::size_t column = column_named(names_, "type");
-    const auto body = sample_.rows_from(head_.first_row);
-    if (!body.empty() && is_one_of(lower_case(cell_at(body[0].cells, column)), "directed undirected"))
+    if (!body().empty() && is_one_of(lower_case(cell_at(body()[0].cells, column)), "directed undirected"))
       layout_.direction = column;
   }
 

@@ -109,12 +109,16 @@ std::optional<std::string_view> take_record(std::string_view& text, Dialect dial
 bool hash_may_start_name(std::string_view line, char delimiter) {
   line = trimmed(line);
   const std::size_t end = line.find(delimiter == kTabOrSpaces ? '\t' : delimiter);
-  return end != kNowhere && end > 1 && line[1] != '#' && trimmed(line.substr(0, end)).find(' ') == kNowhere;
+  return end != kNowhere && end > 1 && line[1] != '#' && !is_blank(line[1]);
 }
 
 bool is_preamble(std::string_view line, Dialect dialect) {
   const bool other_comment = line == "%" || line == "//" || line.starts_with("% ") || line.starts_with("// ");
-  return is_remark(line, dialect) || (other_comment && line.find('\t') == kNowhere);
+  // As in "#Exported by Ann, May 2024".
+  const std::size_t end = line.find(dialect.delimiter);
+  const bool is_prose = line.starts_with('#') && dialect.is_punctuated() && end != kNowhere && line.find(' ') < end &&
+                        line.substr(end + 1).starts_with(' ');
+  return is_remark(line, dialect) || is_prose || (other_comment && line.find('\t') == kNowhere);
 }
 
 }  // namespace entrain

@@ -26,6 +26,10 @@ DoubtfulRow::DoubtfulRow(const Row& row, std::string_view record, std::uint64_t 
       (is_node_column(row.source) || is_node_column(row.target))) {
     kind = FirstRow::header_unless_named_again;
   }
+  // pandas numbers the columns that have no names.
+  if (is_in_csv && row.source == "0" && row.target == "1" && (weight.empty() || weight == "2")) {
+    kind = FirstRow::header_unless_named_again;
+  }
 }
 
 bool DoubtfulRow::is_header(const Names& names, std::uint64_t rows, const TextSource& source,
@@ -41,7 +45,12 @@ bool DoubtfulRow::is_header(const Names& names, std::uint64_t rows, const TextSo
     }
     return false;
   }
-  if (names_recur) return false;
+  const auto keep_as_edge = [&] {
+    if (names[0] == "0" || (bare_word(names[0]) == "source" && kind == FirstRow::header_unless_named_again))
+      warn("read " + in_quotes(text) + " as an edge, though it may be a header");
+    return false;
+  };
+  if (names_recur) return keep_as_edge();
   if (kind == FirstRow::header_if_nodes_are_numbers) {
     if (rows == 0) return false;
     if (is_any_later_name(names, name_count,
@@ -53,7 +62,7 @@ bool DoubtfulRow::is_header(const Names& names, std::uint64_t rows, const TextSo
     }
   } else if (weight.empty()) {
     if (is_any_later_name(names, name_count, [&](std::string_view name) { return is_numbered_alike(names[0], name); }))
-      return false;
+      return keep_as_edge();
   } else if (rows == 0) {
     return false;  // its weight may be the real fault
   }

@@ -46,7 +46,12 @@ bool is_surely_header(const TableSample& sample, std::size_t row, const EndColum
   const Cells& cells = sample.rows[row].cells;
   if (cells.size() > 2 && has_words_above_numbers(sample, row, 0)) return true;
   if (!ends.differ_by_ending) {
-    return cells.size() > 2 || sample.dialect.is_punctuated() || bare_word(cells[ends.source]) == "source";
+    if (cells.size() > 2 || sample.dialect.is_punctuated()) return true;
+    // Joined files repeat the whole header, which makes no node of its words.
+    const auto has_as_node = [&](const SampleRow& later) {
+      return later.cells != cells && std::ranges::find_first_of(later.cells, cells) != later.cells.end();
+    };
+    return bare_word(cells[ends.source]) == "source" && std::ranges::none_of(sample.rows_from(row + 1), has_as_node);
   }
   const auto is_alike = [&](const SampleRow& other) {
     return is_numbered_alike(cells[ends.source], cell_at(other.cells, ends.source));

@@ -95,6 +95,17 @@ std::size_t names_in_both_columns(const TableSample& sample) {
                                [&](const SampleRow& row) { return sources.contains(cell_at(row.cells, 1)); });
 }
 
+// Whether the rows are pairs such as "Actor 290" and "Movie 295", whose last number `mark` would cut off as a weight.
+bool has_numbered_names(const TableSample& sample, char mark) {
+  const auto is_numbered = [&](std::string_view name) {
+    const std::size_t cut = name.rfind(mark);
+    return cut != std::string_view::npos && is_number(name.substr(cut + 1)) &&
+           (mark != ' ' || !is_number(name.substr(0, cut)));
+  };
+  const auto fits = [&](const SampleRow& row) { return std::ranges::all_of(row.cells, is_numbered); };
+  return sample.width == 2 && 2 * std::ranges::count_if(sample.rows, fits) > std::ssize(sample.rows);
+}
+
 char likeliest_delimiter(const TextSource& source, std::vector<const TableSample*> regular) {
   if (std::ranges::any_of(
           regular, [](const auto* each) { return each->dialect.delimiter != ',' && has_only_decimal_commas(*each); })) {
@@ -106,7 +117,11 @@ char likeliest_delimiter(const TextSource& source, std::vector<const TableSample
   if (regular.size() == 1 || names_in_both_columns(best) > 2 * names_in_both_columns(*regular[1]))
     return best.dialect.delimiter;
   if (regular.size() == 2 && has_numeric_column(best) != has_numeric_column(*regular[1])) {
-    return (has_numeric_column(best) ? best : *regular[1]).dialect.delimiter;
+    const char weighted = (has_numeric_column(best) ? best : *regular[1]).dialect.delimiter;
+    const TableSample& other = has_numeric_column(best) ? *regular[1] : best;
+    if (has_numbered_names(other, weighted)) return other.dialect.delimiter;
+    // "ecoli|thrA bsub|551" may well be two names.
+    if (weighted != '|' || other.width != 2) return weighted;
   }
   source.fail(best.rows.front().line,
               fmt::format("either a {} or a {} may separate the fields; choose with --delimiter", delimiter_name(best),
