@@ -36,7 +36,7 @@ void add_option(CLI::App& command, const OptionSpec& spec, Job& job) {
 
 CLI::App& add_graph_command(CLI::App& app, const std::string& name, const std::string& purpose, Job& job) {
   CLI::App& command = *app.add_subcommand(name, purpose);
-  command.add_option("GRAPH", job.graph, "An edge list or a .mci matrix, plain or gzip; - for standard input")
+  command.add_option("GRAPH", job.graph, "A file in any --format, plain, gzip or zstd; - for standard input")
       ->required()
       ->type_name("");
   return command;

@@ -11,6 +11,7 @@
 #include "io/groupings.h"
 #include "io/output_file.h"
 #include "io/weights.h"
+#include "io/table/column_names.h"
 #include "job/option_table.h"
 #include "job/score.h"
 #include "job/summary.h"
@@ -230,6 +231,17 @@ void bind_scoring(nb::module_& module) {
   });
 }
 
+// A data frame's columns are told apart as a file's are.
+void bind_column_names(nb::module_& module) {
+  module.def("end_columns", [](const nb::list& titles) -> nb::object {
+    const std::vector<std::string> names = strings_of(titles);
+    const std::optional<EndColumns> ends = end_columns_in(Cells(names.begin(), names.end()), true);
+    if (!ends) return nb::none();
+    return nb::make_tuple(ends->source, ends->target);
+  });
+  module.def("may_be_weight", [](const nb::bytes& title) { return may_be_weight(string_of(title)); });
+}
+
 void bind(nb::module_& module) {
   nb::set_leak_warnings(false);  // the table of options lives as long as the interpreter
   nb::register_exception_translator(translate);
@@ -241,6 +253,7 @@ void bind(nb::module_& module) {
   bind_options(module);
   bind_watch(module);
   bind_graphs(module);
+  bind_column_names(module);
   bind_runs(module);
   bind_scoring(module);
 }

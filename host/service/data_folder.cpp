@@ -14,15 +14,15 @@ namespace {
 
 constexpr off_t kReserveBytes = 1 << 20;
 
+bool is_id(std::string_view text) {
+  return text.size() == 32 && text.find_first_not_of("0123456789abcdef") == std::string_view::npos;
+}
+
 }  // namespace
 
 std::string new_id() {
   std::random_device random("/dev/urandom");
   return fmt::format("{:08x}{:08x}{:08x}{:08x}", random(), random(), random(), random());
-}
-
-bool is_id(std::string_view text) {
-  return text.size() == 32 && text.find_first_not_of("0123456789abcdef") == std::string_view::npos;
 }
 
 DataFolder::DataFolder(const std::string& path) {
@@ -36,8 +36,8 @@ DataFolder::DataFolder(const std::string& path) {
   if (error == std::errc::no_space_on_device) throw DiskFull();
   if (error) refuse("can't be created: " + error.message());
   const auto has_content = [&](const fs::path& part) { return fs::exists(part, error) && !fs::is_empty(part, error); };
-  if (!has_content(database()) && (has_content(graphs()) || has_content(jobs()))) {
-    refuse("it has files in graphs/ or jobs/ but no database, and they would be lost");
+  if (!has_content(database()) && (has_content(graphs()) || has_content(jobs()) || has_content(reserve()))) {
+    refuse("it has graphs/, jobs/ or reserve but no database, and they would be lost");
   }
 
   // Children inherit the lock, so a new server waits for those of a killed one to be gone.
@@ -69,10 +69,10 @@ void DataFolder::sweep(const std::filesystem::path& folder, const std::function<
 void DataFolder::hold_reserve() {
   const std::lock_guard lock(reserve_mutex_);
   if (has_reserve_) return;
-  const Descriptor file(open((root_ / "reserve").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600));
+  const Descriptor file(open(reserve().c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600));
   if (file.get() < 0) fail_to("write in its folder");
   if (const int cause = posix_fallocate(file.get(), 0, kReserveBytes); cause != 0) {
-    remove_quietly(root_ / "reserve");
+    remove_quietly(reserve());
     errno = cause;
     fail_to("write in its folder");
   }
@@ -81,7 +81,7 @@ void DataFolder::hold_reserve() {
 
 void DataFolder::spend_reserve() {
   const std::lock_guard lock(reserve_mutex_);
-  remove_quietly(root_ / "reserve");
+  remove_quietly(reserve());
   has_reserve_ = false;
 }
 

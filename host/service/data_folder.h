@@ -19,7 +19,6 @@ inline constexpr std::string_view kScratchFolder = "scratch";
 
 // 128 random bits. Nothing else from a request is ever part of a stored file's path.
 std::string new_id();
-bool is_id(std::string_view text);
 
 class DataFolder {
  public:
@@ -40,6 +39,8 @@ class DataFolder {
   void spend_reserve();
 
  private:
+  std::filesystem::path reserve() const { return root_ / "reserve"; }
+
   std::filesystem::path root_;
   Descriptor lock_;
   std::mutex reserve_mutex_;

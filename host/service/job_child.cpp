@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <cstdlib>
 #include <fstream>
 
 #include "batch/json_options.h"
@@ -10,6 +11,7 @@
 #include "service/data_folder.h"
 #include "service/job_request.h"
 #include "service/serve.h"
+#include "support/text.h"
 
 namespace entrain {
 namespace {
@@ -30,6 +32,9 @@ void bind_fate_to(pid_t server) {
 // The job sees the upload under its own name, so it tells the format and words its messages as the command line would,
 // and neither they nor the report show a path of the server's.
 void enter_scratch_folder(const Json& order) {
+  if (const char* spill = std::getenv("TMPDIR"); spill != nullptr && *spill != '\0') {
+    setenv("TMPDIR", std::filesystem::absolute(spill).c_str(), 1);
+  }
   const std::filesystem::path folder = order["folder"].get<std::string>();
   const std::filesystem::path input = folder / kScratchFolder / "input";
   remove_quietly(folder / kScratchFolder);
@@ -48,10 +53,13 @@ Job ordered_job(const Json& order) {
   job.output = "../" + std::string(kResultFile) + (job.sweep.empty() ? "" : "-{inflation}");
   job.summary = "../" + std::string(kSummaryFile);
   job.report = "../" + std::string(kReportFile);
-  for (const auto& item : order["defaults"].items()) {
-    const OptionSpec* spec = find_option(item.key());
-    if (spec == nullptr || !spec->applies_to(job.method) || spec->text_in(job) != spec->text_in(Job())) continue;
-    set_from_json(job, *spec, item.value());
+  // A job may ask for less than its share. The share may have shrunk since the job was accepted.
+  const Json& defaults = order["defaults"];
+  job.threads = std::min(job.threads, defaults["threads"].get<int>());
+  if (parse_bytes(job.memory) > parse_bytes(defaults["memory"].get<std::string>())) job.memory.clear();
+  for (const auto& item : defaults.items()) {
+    const OptionSpec& spec = option_named(item.key());
+    if (spec.text_in(job) == spec.text_in(Job())) set_from_json(job, spec, item.value());
   }
   return job;
 }

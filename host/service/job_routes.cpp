@@ -57,7 +57,7 @@ Response add_job(Call& call) {
   const Job job = requested_job(options);
   const std::uint64_t allowed = service.scheduler.capacity().allowance.memory_bytes;
   if (parse_bytes(job.memory) > allowed) {
-    throw InputError(fmt::format("memory must be at most this server's limit of {}", readable_bytes(allowed)));
+    throw InputError(fmt::format("memory must be at most this server's limit of {}M", allowed >> 20));
   }
   StoredJob stored;
   stored.id = call.id = new_id();

@@ -30,8 +30,8 @@ struct Call {
 
 // A report holds a user's text, so it runs in a sandbox, where it can reach neither the API nor the page's token.
 inline constexpr std::string_view kReportPolicy =
-    "sandbox allow-scripts allow-downloads; default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; "
-    "img-src data: blob:; frame-ancestors 'self'";
+    "sandbox allow-scripts; default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; "
+    "img-src data:; frame-ancestors 'self'";
 
 enum class Body { none, json, file };
 

@@ -175,10 +175,10 @@ bool Store::finish_job(const std::string& id, const std::string& state, const st
                 {state, outcome, id});
 }
 
-bool Store::remove_job(const std::string& id) {
-  const bool removed = change("DELETE FROM jobs WHERE id = ? AND state NOT IN ('queued', 'running')", {id});
-  if (removed) remove_quietly(job_folder(id));
-  return removed;
+void Store::remove_job(const std::string& id) {
+  if (change("DELETE FROM jobs WHERE id = ? AND state NOT IN ('queued', 'running')", {id})) {
+    remove_quietly(job_folder(id));
+  }
 }
 
 }  // namespace entrain

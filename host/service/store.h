@@ -79,7 +79,7 @@ class Store {
   // Each returns false, and changes nothing, if the job's state has moved on.
   bool start_job(const std::string& id);
   bool finish_job(const std::string& id, const std::string& state, const std::string& outcome);
-  bool remove_job(const std::string& id);
+  void remove_job(const std::string& id);
 
  private:
   void open_database();

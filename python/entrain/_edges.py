@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from entrain import _core
 from entrain._errors import InputError
 
 # A number is a node's place in the result. Far more nodes than edges means that the numbers were meant as names.
@@ -33,7 +34,7 @@ def objects(values: Iterable[object]) -> Array:
 
 
 def is_missing(value: object) -> bool:
-    return value is None or (isinstance(value, float) and value != value)
+    return value is None or (isinstance(value, float) and value != value) or type(value).__name__ == "NAType"
 
 
 def _as_column(values: Any) -> Array:
@@ -47,6 +48,9 @@ def _as_column(values: Any) -> Array:
 
 def _end_by_end(sources: Array, targets: Array) -> Array:
     """In the order of a file, which is the order that names are numbered in."""
+    if len(sources) > 0 and (isinstance(sources[0], str) or isinstance(targets[0], str)):
+        # read_csv may give 7 in one column and "7" in the other.
+        sources, targets = (ends.astype(str) if ends.dtype.kind in "iu" else ends for ends in (sources, targets))
     ends = np.empty(2 * len(sources), sources.dtype if sources.dtype == targets.dtype else object)
     ends[0::2], ends[1::2] = sources, targets
     return ends
@@ -98,10 +102,10 @@ def from_list(rows: list[Any]) -> Edges:
     return from_columns(list(zip(*rows, strict=True)) if rows else [[], []])
 
 
-def chosen_column(labels: list[Hashable], keywords: Keywords, option: str, usual: tuple[str, ...]) -> int | None:
+def chosen_column(labels: list[Hashable], keywords: Keywords, option: str) -> int | None:
     wanted = keywords.get(option)
     if wanted is None:
-        return next((at for at, label in enumerate(labels) if str(label).lower() in usual), None)
+        return None
     if wanted in labels:
         return labels.index(wanted)
     if str(wanted).isdecimal() and 1 <= int(wanted) <= len(labels):
@@ -109,7 +113,7 @@ def chosen_column(labels: list[Hashable], keywords: Keywords, option: str, usual
     raise InputError(f"{option} is {wanted!r}, but the table's columns are {labels}")
 
 
-def _starts_with_index(table: Any) -> bool:
+def starts_with_index(table: Any) -> bool:
     """As read_csv gives back what to_csv saved, or as reset_index leaves it."""
     label = str(table.columns[0])
     return label in ("", "Unnamed: 0") or (label == "index" and bool(table.iloc[:, 0].is_unique))
@@ -119,18 +123,28 @@ def _table_columns(table: Any, keywords: Keywords) -> list[int]:
     """The places of the source, the target and, if there is one, the weight."""
     labels = list(table.columns)
     unweighted = keywords.get("weight_column") == "none"
-    source = chosen_column(labels, keywords, "source_column", ("source", "src", "from"))
-    target = chosen_column(labels, keywords, "target_column", ("target", "dst", "to"))
-    weight = chosen_column(labels, {} if unweighted else keywords, "weight_column", ("weight",))
+    titles = [str(label).encode(errors="replace") for label in labels]
+    source, target = (chosen_column(labels, keywords, option) for option in ("source_column", "target_column"))
+    if named := _core.end_columns(titles):
+        # In "Drug,Target,Source", the source is the database that a row came from.
+        if source is None and 0 < named[1] < named[0] and not starts_with_index(table):
+            raise InputError(f"say which of {labels} hold the nodes with source_column and target_column")
+        if source is None and target != named[0]:
+            source = named[0]
+        if target is None and source != named[1]:
+            target = named[1]
+    weight = None if unweighted else chosen_column(labels, keywords, "weight_column")
+    if weight is None:
+        weight = next((at for at, title in enumerate(titles) if title.lower() == b"weight"), None)
     free = [at for at in range(len(labels)) if at not in (source, target, weight)]
     ends_missing = (source, target).count(None)
-    if 0 in free and len(free) > ends_missing and _starts_with_index(table):
+    if 0 in free and len(free) > ends_missing and starts_with_index(table):
         free.remove(0)
     if len(free) < ends_missing:
         raise InputError(f"an edge table needs two columns of nodes, but its columns are {labels}")
     chosen = [free.pop(0) if at is None else at for at in (source, target)]
     if weight is None and not unweighted and free:
-        if len(free) > 1 or table.dtypes.iloc[free[0]].kind not in "iuf":
+        if len(free) > 1 or not _core.may_be_weight(titles[free[0]]) or table.dtypes.iloc[free[0]].kind not in "iuf":
             raise InputError(f"say which of {[labels[at] for at in free]} is the weight with weight_column, or 'none'")
         weight = free[0]
     chosen += [] if weight is None or unweighted else [weight]
@@ -163,6 +177,8 @@ def _attribute_weights(values: list[object], keywords: Keywords) -> Array | None
 def _attribute_names(values: list[object], attribute: str) -> Array:
     if any(value is None for value in values):
         raise InputError(f"node {values.index(None)}, counting from 0, has no {attribute!r}; see node_names")
+    if len(set(values)) < len(values):
+        raise InputError(f"two nodes have the same {attribute!r}, so it can't name them; see node_names")
     return objects(values)
 
 

@@ -90,6 +90,9 @@ def _canonical_rows(matrix: Any, keywords: Keywords) -> Any:
     if not rows.has_canonical_format:
         rows = rows.copy()
         rows.sum_duplicates()
+    if matrix.format == "bsr":  # its blocks are padded with zeros
+        rows = rows.copy()
+        rows.eliminate_zeros()
     return rows
 
 

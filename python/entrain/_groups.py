@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from entrain import _core
-from entrain._edges import Array, Keywords, chosen_column, is_missing
+from entrain._edges import Array, Keywords, chosen_column, is_missing, starts_with_index
 from entrain._errors import InputError
 from entrain._graphs import is_instance, name_bytes
 from entrain._result import Result
@@ -75,8 +75,9 @@ def _groups_of(value: Any, names: Array, what: str) -> tuple[Groups, int]:
 def _label_series(table: Any, keywords: Keywords, what: str) -> Any:
     if table.shape[1] < 2:
         raise InputError(f"{what} needs a column of nodes and then a column of labels")
-    at = chosen_column(list(table.columns), keywords, "label_column", ())
-    return table.iloc[:, 1 if at is None else at].set_axis(table.iloc[:, 0])
+    at = chosen_column(list(table.columns), keywords, "label_column")
+    first = int(table.shape[1] > 2 and starts_with_index(table))
+    return table.iloc[:, first + 1 if at is None else at].set_axis(table.iloc[:, first])
 
 
 def grouping(value: object, names: Array, what: str, keywords: Keywords) -> _core.Grouping:

@@ -164,12 +164,14 @@ TEST_P(Flow, GivesTheSameBitsOnAnyNumberOfThreads) {
 
 TEST_P(Flow, FindsTheReferenceClusters) {
   const Csr graph = planted_graph({200, 20, 3, 1});
+  const Options options;
+  const auto reference_backend = reference::make_backend();
+  const InflationRun ours = prepared_mcl(graph, options, *backend_, context_);
+  const InflationRun theirs = prepared_mcl(graph, options, *reference_backend, context_);
   for (const double inflation : {1.4, 2.0, 4.0}) {
-    Options options;
-    options.inflation = inflation;
-    const Clustering found = mcl(graph, options, *backend_, context_);
+    const Clustering found = ours(inflation, {});
     EXPECT_TRUE(found.converged);
-    EXPECT_EQ(found.clusters.labels, mcl(graph, options, *reference::make_backend(), context_).clusters.labels);
+    EXPECT_EQ(found.clusters.labels, theirs(inflation, {}).clusters.labels);
   }
 }
 

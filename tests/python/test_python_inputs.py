@@ -137,6 +137,45 @@ def test_a_saved_index_is_neither_a_node_nor_the_weight(index, ends):
     assert (result.names.tolist(), result.summary["edges"]) == ([7, 8, 9], 2)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "protein1,protein2,weight,source\nA,B,2,biogrid\nB,C,1,intact\nD,E,1,intact\n",
+        "source,target\n1,2\n2,3\n3,1\n1,X\n",
+        "id,node1,node2,weight\n0,a,b,1\n1,b,c,2\n",
+        "target,source\na,b\nb,c\n",
+    ],
+)
+def test_a_frame_is_read_as_its_file_is(tmp_path, text):
+    (path := tmp_path / "edges.csv").write_text(text)
+    assert cluster(pandas.read_csv(path)).to_frame().equals(cluster(path).to_frame())
+
+
+@pytest.mark.parametrize(
+    ("labels", "option"),
+    [
+        (["id", "source", "target"], "weight_column"),
+        (["Source", "Target", "timestamp"], "weight_column"),
+        (["Drug", "Target", "weight", "Source"], "source_column"),
+    ],
+)
+def test_a_doubtful_column_must_be_chosen(labels, option):
+    with pytest.raises(InputError, match=option):
+        cluster(pandas.DataFrame(np.arange(2 * len(labels)).reshape(2, -1), columns=labels))
+
+
+def test_the_padding_of_a_block_matrix_is_no_edge():
+    matrix = scipy.sparse.coo_array(([1e-9, 1e-9], ([0, 2], [1, 3])), shape=(4, 4)).tobsr((4, 4))
+    assert cluster(matrix, transform="neg-log10").summary["edges"] == 2
+
+
+def test_repeated_and_missing_names_are_refused():
+    with pytest.raises(InputError, match="two nodes have the same"):
+        cluster(networkx.karate_club_graph(), node_names="club")
+    with pytest.raises(InputError, match="missing node"):
+        cluster(tuple(pandas.Series(ends, dtype="string") for ends in (["a", None], ["b", "c"])))
+
+
 def test_raw_e_values_get_a_warning_at_the_callers_line():
     with pytest.warns(EntrainWarning, match="transform='neg-log10'") as caught:
         cluster([("a", "b", 1e-30), ("b", "c", 1e-20)])

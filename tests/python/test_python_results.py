@@ -90,6 +90,11 @@ def test_label_column_chooses_from_a_table_of_truths(karate):
     assert [score(karate, frame, truth=truth, label_column=column)["ari"] for column in (None, "side", 3)] == [0, 1, 1]
 
 
+def test_a_saved_index_is_not_taken_for_the_nodes(karate):
+    result = cluster(karate)
+    assert score(karate, result.to_frame().reset_index()) == score(karate, result)
+
+
 def test_score_gives_the_commands_json_from_files_and_from_memory(entrain, tmp_path):
     graph, complexes = EXAMPLES / "interactions.csv", EXAMPLES / "complexes.txt"
     result = cluster(graph, weight_column="score", output=tmp_path / "found")

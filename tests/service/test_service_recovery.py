@@ -1,5 +1,6 @@
 """Kills, restarts and a full disk."""
 
+import json
 import os
 import resource
 import signal
@@ -124,6 +125,28 @@ def test_a_job_that_fills_the_disk_fails_with_the_reason(serve, small_disk):
 def test_a_folder_or_a_port_in_use_is_refused(server, entrain):
     assert "another server is using it" in entrain("serve", "--port", 0, "--data", server.data, code=2).stderr
     assert "choose another" in entrain("serve", "--port", server.port, code=2).stderr
+
+
+@pytest.mark.parametrize("name", ["graphs", "jobs", "reserve"])
+def test_a_folder_of_the_users_own_is_left_alone(entrain, tmp_path, name):
+    (tmp_path / name).mkdir()
+    (tmp_path / name / "notes").write_text("mine")
+    assert "would be lost" in entrain("serve", "--port", 0, "--data", tmp_path, code=2).stderr
+    assert (tmp_path / name / "notes").read_text() == "mine"
+
+
+def test_a_job_is_held_to_the_share_of_a_restarted_server(serve, stall):
+    server = serve("--memory", "1G")
+    stalled = stall(server)
+    job = stalled.running_job(memory="500M", threads=1000)
+    server.stop(signal.SIGTERM)
+    stalled.restore()
+    server.command[-1] = "60M"
+    server.start()
+    assert server.finish(job)["state"] == "done"
+    summary = json.loads((server.data / "jobs" / job / "summary.json").read_text())
+    assert summary["options"]["memory"] == "60M"
+    assert summary["threads"] <= os.cpu_count()
 
 
 def test_a_store_of_another_kind_is_refused_and_left_alone(server, uploaded, entrain):

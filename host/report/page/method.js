@@ -52,11 +52,12 @@ function phasePicture() {
 }
 
 function frequencyPicture() {
-  const best = series.alpha[series.modularity.indexOf(Math.max(...series.modularity))];
-  const common = {xLabel: "alpha", xs: series.alpha, xScale: {reversed: true}, marks: [{x: best, text: "best"}]};
+  const peak = series.alpha[series.modularity.indexOf(Math.max(...series.modularity))];
+  const common = {xLabel: "alpha", xs: series.alpha, xScale: {reversed: true}, marks: [{x: peak, text: "peak"}]};
   return {
     title: "Desynchronisation",
-    note: "As alpha falls, the edges between clusters weaken and each cluster drifts to a frequency of its own.",
+    note: "As alpha falls, the edges between clusters weaken and each cluster drifts to a frequency of its own. " +
+      "The charts are from before any polish, and their modularity is at the run's resolution.",
     charts: [
       {...common, title: "Frequencies of sampled nodes", lines: sampledLines()},
       {...common, title: "Modularity", lines: [series.modularity]},

@@ -67,8 +67,9 @@ async function addGraph(file) {
   } finally {
     bar.hidden = true;
     byId("file").value = "";
-    await listGraphs(selected);
+    byId("run").disabled = byId("graph").length === 0;
   }
+  await listGraphs(selected);
 }
 
 form.onchange = showOptionsOfMethod;

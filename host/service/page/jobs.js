@@ -48,7 +48,7 @@ function showList({ jobs, next }) {
 async function showReport(job) {
   const report = await (await call(`v1/jobs/${job.id}/report`)).text();
   if (shown?.id !== job.id) return;
-  const frame = element("iframe", { src: "frame.html", title: "Report", sandbox: "allow-scripts allow-downloads" });
+  const frame = element("iframe", { src: "frame.html", title: "Report", sandbox: "allow-scripts" });
   frame.addEventListener("load", () => frame.contentWindow.postMessage(report, "*"), { once: true });
   byId("report").replaceChildren(frame);
 }
