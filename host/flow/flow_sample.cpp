@@ -47,6 +47,7 @@ class FlowSampler {
   double spread() const { return static_cast<double>(sums_made_) / static_cast<double>(products_); }
 
   // Cut short, and so good for nothing, once the work passes `most_work`.
+  // NOLINTNEXTLINE(misc-no-recursion): as deep as the steps, which are few
   Column column(NodeId node, int steps, std::uint64_t most_work) {
     if (steps == 0) return walk_column(node);
     const std::uint64_t key = std::uint64_t{node} * 8 + steps;

@@ -10,8 +10,8 @@
 
 #include "io/groupings.h"
 #include "io/output_file.h"
-#include "io/weights.h"
 #include "io/table/column_names.h"
+#include "io/weights.h"
 #include "job/option_table.h"
 #include "job/score.h"
 #include "job/summary.h"

@@ -226,6 +226,8 @@ def test_the_schema_and_the_command_agree_on_values(entrain, folder):
         text = "1G" if "memory" in key else "auto"
         for value in [about.get("default"), *rng.sample([True, -1, 0, 2, 2.5, 1e300, text, [], [2, 3], {}, [[2]]], 4)]:
             document = {"jobs": [{"graph": "g.tsv", "method": methods, key: value}]}
+            if key == "runs":
+                document["jobs"][0]["preset"] = "paper"
             (folder / "jobs.json").write_text(json.dumps(document))
             (folder / "auto").touch()
             entrain("run", "batch/jobs.json", "--dry-run", code=0 if validator.is_valid(document) else 2)

@@ -46,7 +46,7 @@ def test_values_arrive(karate):
         ({"scheme": 3}, InputError, "^scheme is not an option of mlrmcl; add method='mcl'"),
         ({"output": "a\0b"}, InputError, "null character"),
         ({"output": "/nowhere/\udcff"}, InputError, "nowhere"),
-        ({"backend": "cuda", "device": 1000}, ResourceError, "GPU|CUDA"),
+        ({"backend": "cuda", "device": 1000}, ResourceError, "GPU|CUDA|NVIDIA"),
     ],
 )
 def test_bad_options_raise_ordinary_exceptions(karate, options, error, message):

@@ -177,7 +177,7 @@ bool may_be_weight(std::string_view name) {
   return !is_node_column(name, "12ab") &&
          !is_one_of(last_word(name), "id ids pmid type kind class category code date year timestamp") &&
          !is_one_of(word,
-                    "suid edgeid edgetype pubmed pubmedid taxid index key row time timestamp timeset directed "
+                    "suid edgeid edgetype pubmed pubmedid taxid index key row no nr time timestamp timeset directed "
                     "relation selected color colour unnamed0");
 }
 

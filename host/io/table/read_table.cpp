@@ -87,9 +87,9 @@ class TableReader {
                                                     in_quotes(sample_.rows[0].text) + "; --header no skips none"));
     }
     const std::string_view opening = source_.opening();
-    const bool has_more = count < sample_.rows.size();
+    // What follows a header is left to the reader, which warns of a comment that may be a row.
     const char* start =
-        has_more ? sample_.rows[count].text.data() : sample_.rows.back().text.data() + sample_.rows.back().text.size();
+        count > titles ? std::to_address(sample_.rows[count - 1].text.end()) : sample_.rows[count].text.data();
     source_.skip(start - opening.data());
   }
 
