@@ -78,7 +78,7 @@ class Model {
     for (std::size_t step = 1; step < lengths.size(); ++step) pair = std::max(pair, lengths[step - 1] + lengths[step]);
     const double most = std::ranges::max(lengths);
     // Where many products meet in one entry, neighbouring columns share their rows, which are then stored once.
-    const double entry_bytes = 6.3 + 4.5 * sample.spread;
+    const double entry_bytes = 7 + 5 * sample.spread;
     const double peak =
         std::max(method_bytes(), mcl_working_bytes(most) + kEntryBytes * arcs_ + entry_bytes * pair * nodes_);
     const double sampled_most = std::ranges::max(sample.mean_lengths);
@@ -120,7 +120,7 @@ MemoryEstimate estimate_memory(const GraphData& graph, const Options& options, c
       // The published pruning keeps a small share of a whole product.
       constexpr Pruning kKeepAll{0, 0, 0, 0};
       const std::vector<double> lengths = sample_flow(adjacency, kKeepAll, 1, context, 1).mean_lengths;
-      peak += kEntryBytes * adjacency.size() * (3 * lengths.front() + lengths.back() / 11);
+      peak += kEntryBytes * adjacency.size() * (3 * lengths.front() + lengths.back() / 9);
     }
     estimate = {.peak = Model::whole(peak),
                 .enough = Model::whole(1.3 * peak),

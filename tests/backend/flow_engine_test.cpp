@@ -135,6 +135,18 @@ TEST_P(Flow, AgreesAsColumnsOutgrowEachTable) {
   for (const int reach : {240, 1100}) expect_steps_agree(matrix_with_wide_columns(27000, 16, reach), {}, 2);
 }
 
+// A faint flow times a strong one must count, which the usual tolerance would not show.
+TEST_P(Flow, AgreesCloselyWhereMostFlowsAreFaint) {
+  for (const NodeId size : {600, 20000}) {
+    const Csr start = matrix_with_faint_flows(size);
+    const auto engine = backend_->flow_engine(start, {}, context_);
+    const auto judge = reference::make_backend()->flow_engine(start, {}, context_);
+    engine->expand_and_inflate(2);
+    judge->expand_and_inflate(2);
+    expect_close(engine->matrix(), judge->matrix(), 1e-6);
+  }
+}
+
 TEST_P(Flow, KeepsAllTheTiedLeavesOfAHub) {
   constexpr NodeId kNodes = 300;
   std::vector<Edge> edges;

@@ -5,6 +5,7 @@
 
 #include <cmath>
 #include <map>
+#include <random>
 #include <vector>
 
 #include "graph/csr.h"
@@ -25,6 +26,28 @@ inline Csr matrix_of(const std::vector<Column>& columns) {
   return matrix;
 }
 
+// As after a few inflations: the first columns have a few large flows, and hundreds near 1e-6 in rows that some of
+// their neighbours have too. The others are loops.
+inline Csr matrix_with_faint_flows(NodeId size) {
+  constexpr NodeId kBusy = 192;
+  std::mt19937 random(4);
+  std::vector<Column> columns(size);
+  for (NodeId node = 0; node < size; ++node) columns[node][node] = 1;
+  for (NodeId node = 0; node < kBusy; ++node) {
+    const auto faint = [&] { return 1e-6 * static_cast<double>(1 + random() % 16); };
+    for (int entry = 0; entry < 6; ++entry)
+      columns[node][random() % kBusy] = static_cast<double>(1 + random() % 9) / 10;
+    for (int entry = 0; entry < 20; ++entry) columns[node].emplace(random() % kBusy, faint());
+    for (int entry = 0; entry < 40; ++entry)
+      columns[node].emplace((node + 48) / 16 * 16 % kBusy + random() % 16, faint());
+    for (int entry = 0; entry < 150; ++entry) columns[node].emplace(random() % size, faint());
+    double total = 0;
+    for (const auto& [row, value] : columns[node]) total += value;
+    for (auto& [row, value] : columns[node]) value /= total;
+  }
+  return matrix_of(columns);
+}
+
 inline Column column_of(const Csr& matrix, NodeId node) {
   Column column;
   matrix.for_each(node, [&](NodeId row, float value) { EXPECT_TRUE(column.emplace(row, value).second); });
@@ -38,10 +61,10 @@ inline double distance(Column first, const Column& second) {
   return sum;
 }
 
-inline void expect_close(const Csr& got, const Csr& wanted) {
+inline void expect_close(const Csr& got, const Csr& wanted, double tolerance = kColumnTolerance) {
   ASSERT_EQ(got.size(), wanted.size());
   for (NodeId node = 0; node < got.size(); ++node) {
-    ASSERT_LE(distance(column_of(got, node), column_of(wanted, node)), kColumnTolerance) << "column " << node;
+    ASSERT_LE(distance(column_of(got, node), column_of(wanted, node)), tolerance) << "column " << node;
   }
 }
 

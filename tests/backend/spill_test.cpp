@@ -10,13 +10,16 @@ namespace {
 class Restart : public EngineTest {};
 
 TEST_P(Restart, GoesOnToTheSameBits) {
-  const Pruning pruning{1e-3F, 30, 40, 0.9F};
-  const auto whole = backend_->flow_engine(walk_on(planted_graph({130, 26, 4, 1})), pruning, context_);
-  for (int step = 0; step < 5; ++step) {
-    const auto restarted = backend_->flow_engine(whole->columns(), pruning, context_);
-    EXPECT_EQ(restarted->expand_and_inflate(2).chaos, whole->expand_and_inflate(2).chaos);
-    EXPECT_TRUE(identical(with_sorted_columns(restarted->matrix()), with_sorted_columns(whole->matrix())));
-  }
+  const auto expect_same_steps = [&](const Csr& start, const Pruning& pruning, int steps) {
+    const auto whole = backend_->flow_engine(start, pruning, context_);
+    for (int step = 0; step < steps; ++step) {
+      const auto restarted = backend_->flow_engine(whole->columns(), pruning, context_);
+      EXPECT_EQ(restarted->expand_and_inflate(2).chaos, whole->expand_and_inflate(2).chaos);
+      EXPECT_TRUE(identical(with_sorted_columns(restarted->matrix()), with_sorted_columns(whole->matrix())));
+    }
+  };
+  expect_same_steps(walk_on(planted_graph({130, 26, 4, 1})), {1e-3F, 30, 40, 0.9F}, 5);
+  expect_same_steps(matrix_with_faint_flows(9000), {}, 2);
 }
 
 INSTANTIATE_TEST_SUITE_P(Engines, Restart, ::testing::ValuesIn(engines()), engine_name);
@@ -34,7 +37,7 @@ TEST(PanelStore, EveryBatchHasWhatItsPanelsName) {
   for (const std::uint64_t allowance : {0, 50'000, 5'000'000}) {
     for (const std::uint64_t room : {0, 150'000, 5'000'000}) {
       cpu::PanelStore store(panels, allowance, context);
-      cpu::PanelPacker packer(flow.size());
+      cpu::PanelPacker packer(flow.size(), Pruning().cutoff);
       for (std::size_t index = 0; index < panels; ++index) {
         std::array<cpu::Entries, cpu::kLanes> columns;
         for (std::size_t node = index * cpu::kLanes; cpu::Entries & column : columns) {

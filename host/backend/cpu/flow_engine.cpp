@@ -55,8 +55,9 @@ class CpuFlow final : public FlowEngine {
                 columns[node % kLanes] = {block.targets_of(node).data(), block.weights_of(node).data(),
                                           block.degree(node)};
               }
-              flow_->put(first_panel + panel, worker,
-                         [&](Arena& arena) { return packers.get(worker, size_).pack(columns, arena); });
+              flow_->put(first_panel + panel, worker, [&](Arena& arena) {
+                return packers.get(worker, size_, pruning_.cutoff).pack(columns, arena);
+              });
             }
           });
       first_panel += panels;

@@ -97,7 +97,7 @@ inline float kth_largest(const WorkColumn& column, std::size_t rank, Array<float
     for (std::size_t at = 0; at < count; at += kWidth) {
       const Floats some = Load(kFloats, values + at);
       const FloatMask keep = And(Gt(some, low), Lt(some, high));
-      StoreU(Compress(some, keep), kFloats, remaining + kept);
+      StoreU(compressed(some, keep), kFloats, remaining + kept);
       kept += CountTrue(kFloats, keep);
     }
     end_with_zeros(remaining, count = kept);

@@ -42,7 +42,7 @@ inline std::size_t take_touched(std::uint8_t* touched, NodeId* places) {
     if ((words[0] | words[1] | words[2] | words[3] | words[4] | words[5] | words[6] | words[7]) == 0) continue;
     for (std::size_t at = first; at < first + 64; at += kWidth) {
       const auto marked = Gt(PromoteTo(kRows, LoadU(hn::Rebind<std::uint8_t, RowTag>(), touched + at)), Zero(kRows));
-      StoreU(Compress(Iota(kRows, at), marked), kRows, places + count);
+      StoreU(compressed(Iota(kRows, at), marked), kRows, places + count);
       count += CountTrue(kRows, marked);
     }
     std::memset(touched + first, 0, sizeof words);

@@ -14,6 +14,22 @@ inline constexpr std::size_t kRowsAtOnce = std::max<std::size_t>(1, (kWidth == 8
 
 inline constexpr NodeId kNoTile = kNoNode;
 
+// Terms are too short for the processor to see them as streams. So the start of a later one is asked for before each,
+// and the rest of it during.
+inline constexpr std::size_t kPrefetchedEntries = 48;
+
+HWY_INLINE void prefetch(const NodeId* rows, const float* values) {
+  for (std::size_t at = 0; at < kPrefetchedEntries; at += 16) {
+    __builtin_prefetch(rows + at);
+    __builtin_prefetch(values + at);
+  }
+}
+
+HWY_INLINE void prefetch_further(const NodeId* rows, const float* values, std::size_t done) {
+  __builtin_prefetch(rows + kPrefetchedEntries + done);
+  __builtin_prefetch(values + kPrefetchedEntries + done);
+}
+
 // Adds kCount rows, from `first`, of a term. `places` says where in the tile their sums are.
 template <std::size_t kCount, class Place>
 HWY_INLINE void add_shared_rows(const SharedTerm& term, std::size_t first, float* sums, const Place& place) {
@@ -50,15 +66,21 @@ HWY_INLINE void add_shared_rows(const SharedTerm& term, std::size_t first, float
 }
 
 template <bool kMark>
-HWY_INLINE void add_term(SharedTerm& term, NodeId tile_start, float* sums, std::uint8_t* touched) {
+HWY_INLINE void add_term(SharedTerm& term, const SharedTerm& later, NodeId tile_start, float* sums,
+                         std::uint8_t* touched) {
   const NodeId* rows = term.rows;
   const NodeId* end = term.end;
   if (end[-1] - tile_start >= kTileRows) {
-    for (end = rows; *end - tile_start < kTileRows;) ++end;
+    // Branch-free, so that only the last turn is mispredicted.
+    for (end = rows; end + 8 < term.end && end[7] - tile_start < kTileRows;) end += 8;
+    const NodeId* start = end;
+    for (std::size_t at = 0; at < 8; ++at)
+      end += static_cast<std::size_t>(*std::min(start + at, term.end - 1) - tile_start < kTileRows);
   }
   const std::size_t count = end - rows;
   std::size_t first = 0;
   for (; first + kRowsAtOnce <= count; first += kRowsAtOnce) {
+    prefetch_further(later.rows, later.values + later.lanes[0] * later.column_stride, first);
     add_shared_rows<kRowsAtOnce>(term, first, sums,
                                  [&](std::size_t at) -> std::size_t { return rows[at] - tile_start; });
   }
@@ -79,7 +101,7 @@ HWY_INLINE void add_term(SharedTerm& term, NodeId tile_start, float* sums, std::
 }
 
 template <bool kMark>
-HWY_INLINE void add_term(OwnTerm& term, NodeId tile_start, float* sums, std::uint8_t* touched) {
+HWY_INLINE void add_term(OwnTerm& term, const OwnTerm& later, NodeId tile_start, float* sums, std::uint8_t* touched) {
   Floats factors[kVectorsPerRow];  // NOLINT(modernize-avoid-c-arrays)
   for (std::size_t part = 0; part < kVectorsPerRow; ++part) factors[part] = Load(kFloats, term.factors + part * kWidth);
   const NodeId* rows = term.rows;
@@ -97,6 +119,7 @@ HWY_INLINE void add_term(OwnTerm& term, NodeId tile_start, float* sums, std::uin
   };
   std::size_t at = 0;
   for (; at + 4 <= count && rows[at + 3] - tile_start < kTileRows; at += 4) {
+    prefetch_further(later.rows, later.values, at);
     add(at);
     add(at + 1);
     add(at + 2);
@@ -111,20 +134,13 @@ HWY_INLINE float multiply_add(float a, float b, float sum) {
   return HWY_NATIVE_FMA ? std::fma(a, b, sum) : a * b + sum;
 }
 
-HWY_INLINE void prefetch(const NodeId* rows, const float* values) {
-  for (std::size_t line = 0; line < 3; ++line) {
-    __builtin_prefetch(rows + 16 * line);
-    __builtin_prefetch(values + 16 * line);
-  }
-}
-
 HWY_INLINE void prefetch(const OwnTerm& term) {
   prefetch(term.rows, term.values);
   __builtin_prefetch(term.factors);
 }
 
 HWY_INLINE void prefetch(const SharedTerm& term) {
-  __builtin_prefetch(term.rows);
+  prefetch(term.rows, term.values + term.lanes[0] * term.column_stride);
   __builtin_prefetch(term.end - 1);
   for (std::size_t source = 0; source < term.lane_count; ++source) {
     __builtin_prefetch(term.values + term.lanes[source] * term.column_stride);
@@ -145,28 +161,31 @@ HWY_NOINLINE void add_terms(std::vector<Term>& terms, NodeId* next_tiles, NodeId
   std::size_t due_count = 0;
   for (std::size_t at = 0; at < terms.size(); at += kWidth) {
     const auto is_due = And(Eq(LoadU(kRows, next_tiles + at), Set(kRows, tile)), FirstN(kRows, terms.size() - at));
-    StoreU(Compress(Iota(kRows, at), is_due), kRows, due + due_count);
+    StoreU(compressed(Iota(kRows, at), is_due), kRows, due + due_count);
     due_count += CountTrue(kRows, is_due);
   }
   constexpr std::size_t kAhead = std::is_same_v<Term, OwnTerm> ? 3 : 1;
   for (std::size_t at = 0; at < due_count; ++at) {
     if (at + 2 * kAhead < due_count) __builtin_prefetch(&terms[due[at + 2 * kAhead]]);
-    if (at + kAhead < due_count) prefetch(terms[due[at + kAhead]]);
+    const Term later = terms[due[std::min(at + kAhead, due_count - 1)]];
+    prefetch(later);
     Term& term = terms[due[at]];
-    add_term<kMark>(term, tile << kTileShift, product.tile_sums.data(), product.touched.data());
+    add_term<kMark>(term, later, tile << kTileShift, product.tile_sums.data(), product.touched.data());
     next_tiles[due[at]] = next_tile_of(term);
   }
 }
 
 HWY_NOINLINE inline void add_scalar_terms(const std::vector<ScalarTerm>& terms, float* sums) {
   for (std::size_t next = 0; next < terms.size(); ++next) {
-    if (next + 1 < terms.size()) prefetch(terms[next + 1].entries.rows, terms[next + 1].entries.values);
+    const Entries later = terms[std::min(next + 1, terms.size() - 1)].entries;
+    prefetch(later.rows, later.values);
     const auto [rows, values, count] = terms[next].entries;
     const float factor = terms[next].factor;
     std::size_t at = 0;
     // A term's rows are distinct, so a batch can load all its sums before it stores any.
     constexpr std::size_t kBatch = 8;
     for (; at + kBatch <= count; at += kBatch) {
+      prefetch_further(later.rows, later.values, at);
       std::array<std::size_t, kBatch> places;
       std::array<float, kBatch> updated;
       for (std::size_t each = 0; each < kBatch; ++each) {

@@ -46,11 +46,38 @@ HWY_INLINE void transpose(Floats* block) {
 #endif
 }
 
+#if HWY_TARGET == HWY_AVX2
+// For each mask, the lanes that it chooses, a byte each.
+inline constexpr auto kChosenLanes = [] {
+  std::array<std::array<std::uint8_t, kWidth>, 1 << kWidth> table{};
+  for (std::size_t mask = 0; mask < table.size(); ++mask) {
+    for (std::size_t lane = 0, count = 0; lane < kWidth; ++lane) {
+      if ((mask >> lane & 1) != 0) table[mask][count++] = lane;
+    }
+  }
+  return table;
+}();
+#endif
+
+// The chosen lanes first. For AVX2, Highway 1.0's Compress has a local table that GCC copies on every call.
+template <class Vector, class Mask>
+HWY_INLINE Vector compressed(Vector vector, Mask keep) {
+#if HWY_TARGET == HWY_AVX2
+  const hn::DFromV<Vector> tag;
+  std::array<std::uint8_t, 8> bits;
+  StoreMaskBits(tag, keep, bits.data());
+  const Rows lanes = PromoteTo(kRows, LoadU(hn::Rebind<std::uint8_t, RowTag>(), kChosenLanes[bits[0]].data()));
+  return TableLookupLanes(vector, IndicesFromVec(tag, lanes));
+#else
+  return Compress(vector, keep);
+#endif
+}
+
 // Writes the chosen entries side by side, and junk for the rest of a vector. Returns how many were chosen.
 // (CompressStore writes no junk, but AMD's processors take a hundred cycles over it.)
 HWY_INLINE std::size_t store_kept(FloatMask keep, Rows rows, Floats values, NodeId* row_out, float* value_out) {
-  StoreU(Compress(rows, RebindMask(kRows, keep)), kRows, row_out);
-  StoreU(Compress(values, keep), kFloats, value_out);
+  StoreU(compressed(rows, RebindMask(kRows, keep)), kRows, row_out);
+  StoreU(compressed(values, keep), kFloats, value_out);
   return CountTrue(kFloats, keep);
 }
 

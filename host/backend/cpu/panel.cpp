@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 #include <tuple>
 
 namespace entrain::cpu {
@@ -26,6 +27,22 @@ std::size_t sharing_threshold(const RowsByColumnCount& rows, std::uint64_t entri
     shared += rows[columns];
   }
   return shared < kFewestSharedRows ? kLanes + 1 : threshold;
+}
+
+// A column's faint entries add up to at most kMostFaintMass, so leaving out their products with other faint entries takes
+// at most 2e-7 from a sum.
+float least_strong_in(const std::array<Entries, kLanes>& columns, std::uint64_t entries, float cutoff) {
+  constexpr float kMostFaintValue = 1e-5F;
+  constexpr float kMostFaintMass = 0.02F;
+  constexpr std::uint64_t kFewestEntries = 512;
+  if (entries < kFewestEntries) return 0;
+  const auto longest = static_cast<float>(std::ranges::max(columns, {}, &Entries::count).count);
+  const float least = std::min({kMostFaintValue, cutoff / 10, kMostFaintMass / longest});
+  std::uint64_t faint = 0;
+  for (const Entries& column : columns) {
+    faint += std::count_if(column.values, column.values + column.count, [&](float value) { return value < least; });
+  }
+  return faint < entries / 4 ? 0 : least;
 }
 
 }  // namespace
@@ -79,6 +96,42 @@ void PanelPacker::order_by_tile(std::span<NodeId> rows, float* values) {
   for (std::size_t at = 0; at < rows.size(); ++at) std::tie(rows[at], values[at]) = sorted_[at];
 }
 
+std::size_t PanelPacker::put_strong_first(std::span<NodeId> rows, float* values, float least_strong) {
+  if (least_strong == 0) return rows.size();
+  NodeId* faint_rows = with_room(spare_rows_, rows.size());
+  float* faint_values = with_room(spare_values_, rows.size());
+  std::size_t strong = 0;
+  for (std::size_t at = 0; at < rows.size(); ++at) {
+    const float value = values[at];
+    rows[strong] = faint_rows[at - strong] = rows[at];
+    values[strong] = faint_values[at - strong] = value;
+    strong += static_cast<std::size_t>(value >= least_strong);
+  }
+  std::copy_n(faint_rows, rows.size() - strong, rows.data() + strong);
+  std::copy_n(faint_values, rows.size() - strong, values + strong);
+  return strong;
+}
+
+// A shared row is strong if it is in any column.
+void PanelPacker::put_strong_shared_first(Panel& panel) {
+  const std::size_t count = panel.strong_shared_count_ = panel.shared_count_;
+  if (panel.least_strong_ == 0) return;
+  float* largest = with_room(largest_, count);
+  std::copy_n(panel.values_, count, largest);
+  for (std::size_t lane = 1; lane < kLanes; ++lane) {
+    for (std::size_t at = 0; at < count; ++at) largest[at] = std::max(largest[at], panel.values_[lane * count + at]);
+  }
+  NodeId* order = with_room(distinct_rows_, count);
+  std::iota(order, order + count, 0);
+  panel.strong_shared_count_ = put_strong_first({order, count}, largest, panel.least_strong_);
+  const auto reorder = [&](auto* list, auto* spare) {
+    std::copy_n(list, count, spare);
+    for (std::size_t at = 0; at < count; ++at) list[at] = spare[order[at]];
+  };
+  reorder(panel.rows_, spare_rows_.data());
+  for (std::size_t lane = 0; lane < kLanes; ++lane) reorder(panel.values_ + lane * count, spare_values_.data());
+}
+
 std::span<NodeId> PanelPacker::count_rows(const std::array<Entries, kLanes>& columns, std::uint64_t entries) {
   NodeId* distinct = with_room(distinct_rows_, entries + 1);
   std::uint32_t* marks = marks_.data();
@@ -95,6 +148,7 @@ std::span<NodeId> PanelPacker::count_rows(const std::array<Entries, kLanes>& col
 Panel PanelPacker::pack(const std::array<Entries, kLanes>& columns, Arena& arena) {
   Panel panel;
   for (const Entries& column : columns) panel.entries_ += column.count;
+  panel.least_strong_ = least_strong_in(columns, panel.entries_, cutoff_);
   const std::span<NodeId> distinct = count_rows(columns, panel.entries_);
   std::uint32_t* marks = marks_.data();
 
@@ -138,9 +192,14 @@ Panel PanelPacker::pack(const std::array<Entries, kLanes>& columns, Arena& arena
     }
     panel.starts_[lane + 1] = own;
     const std::size_t start = panel.starts_[lane];
-    order_by_tile({own_rows + start, own - start}, values + shared_values + start);
+    const std::span<NodeId> rows(own_rows + start, own - start);
+    float* own_values = values + shared_values + start;
+    const std::size_t strong = panel.strong_own_counts_[lane] = put_strong_first(rows, own_values, panel.least_strong_);
+    order_by_tile(rows.first(strong), own_values);
+    order_by_tile(rows.subspan(strong), own_values + strong);
   }
   for (std::size_t place = 0; place < shared_count; ++place) marks[shared_rows[place]] = 0;
+  put_strong_shared_first(panel);
   return panel;
 }
 

@@ -3,6 +3,9 @@
 // After renumbering, neighbouring columns have many rows in common. A panel lists those "shared" rows once, and every
 // column stores a value for each, zero or not. That halves their memory and makes them a dense block to multiply.
 // What is left over are each column's "own" entries.
+//
+// After a few inflations most entries are "faint": so small that the product of two is lost in the rounding of any flow
+// that matters. Each list has its "strong" entries first, so that those products can be left out.
 #pragma once
 
 #include <array>
@@ -22,7 +25,7 @@ using LaneSet = std::uint16_t;
 inline constexpr LaneSet kEveryLane = 0xffff;
 
 // A product is summed one tile of rows at a time, so that the sums stay in the second-level cache. Every list of rows
-// is therefore in ascending order of tile.
+// is therefore in ascending order of tile, within its strong part and within its faint part.
 inline constexpr int kTileShift = 13;
 inline constexpr std::size_t kTileRows = std::size_t{1} << kTileShift;
 
@@ -34,6 +37,9 @@ struct Entries {
   const NodeId* rows = nullptr;
   const float* values = nullptr;
   std::size_t count = 0;
+
+  Entries first(std::size_t some) const { return {rows, values, some}; }
+  Entries after(std::size_t some) const { return {rows + some, values + some, count - some}; }
 };
 
 // A view of memory that an Arena owns.
@@ -47,6 +53,11 @@ class Panel {
     return {rows_ + shared_count_ + starts_[lane], values_ + slot_count_ * shared_count_ + starts_[lane],
             starts_[lane + 1] - starts_[lane]};
   }
+
+  std::size_t strong_shared_count() const { return strong_shared_count_; }
+  std::size_t strong_own_count(std::size_t lane) const { return strong_own_counts_[lane]; }
+  // Smaller values are faint. 0 if the panel has too few of those to set them apart.
+  float least_strong() const { return least_strong_; }
 
   // Calls visit(row, value) for each non-zero of a column.
   template <class Visit>
@@ -86,6 +97,9 @@ class Panel {
   std::uint64_t entries_ = 0;
   std::array<std::uint8_t, kLanes> slots_{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
   std::size_t slot_count_ = kLanes;
+  float least_strong_ = 0;
+  NodeId strong_shared_count_ = 0;
+  std::array<NodeId, kLanes> strong_own_counts_{};
 };
 
 struct PanelMatrix {
@@ -96,17 +110,23 @@ struct PanelMatrix {
 // Makes panels from columns that hold no zeros. One thread may use it over and over.
 class PanelPacker {
  public:
-  explicit PanelPacker(NodeId size) : marks_(size, 0) {}
+  PanelPacker(NodeId size, float cutoff) : cutoff_(cutoff), marks_(size, 0) {}
 
   Panel pack(const std::array<Entries, kLanes>& columns, Arena& arena);
 
  private:
   std::span<NodeId> count_rows(const std::array<Entries, kLanes>& columns, std::uint64_t entries);
   void order_by_tile(std::span<NodeId> rows, float* values);
+  std::size_t put_strong_first(std::span<NodeId> rows, float* values, float least_strong);
+  void put_strong_shared_first(Panel& panel);
 
+  float cutoff_;
   Array<std::uint32_t> marks_;  // by row: 0 between calls; then the columns that have it; then its shared place + 1
   Array<NodeId> distinct_rows_;
   Array<NodeId> shared_rows_;
+  Array<NodeId> spare_rows_;
+  Array<float> spare_values_;
+  Array<float> largest_;
   std::vector<std::pair<NodeId, float>> sorted_;
 };
 

@@ -14,12 +14,17 @@ constexpr std::uint64_t kLargeMatrixEntries = 6'000'000;
 constexpr std::size_t kFloatsInHugePage = 1 << 19;
 constexpr std::uint64_t kDenseTermsPerRow = 3;
 // An operation on all lanes costs a little more than two scalar ones.
-constexpr std::size_t kMostScalarUses = 2;
+constexpr int kMostScalarUses = 2;
 
 }  // namespace
 
 PanelStep::PanelStep(NodeId size, const FlowKernels& kernels, const Pruning& pruning)
-    : size_(size), kernels_(kernels), pruning_(pruning), packer_(size), column_sums_(size), places_(size, 0) {}
+    : size_(size),
+      kernels_(kernels),
+      pruning_(pruning),
+      packer_(size, pruning.cutoff),
+      column_sums_(size),
+      places_(size, 0) {}
 
 PanelStep::Outcome PanelStep::compute(const PanelMatrix& flow, std::size_t index, float inflation, Arena& arena) {
   const Panel& panel = flow.panels[index];
@@ -36,15 +41,22 @@ PanelStep::Outcome PanelStep::compute(const PanelMatrix& flow, std::size_t index
   return {packer_.pack(finished, arena), chaos};
 }
 
-std::span<NodeId> PanelStep::distinct_sources(const Panel& panel) {
+void PanelStep::find_sources(const Panel& panel) {
   NodeId* sources = with_room(source_space_, panel.rows().size() + 1);
   std::size_t count = 0;
-  for (const NodeId row : panel.rows()) {
-    sources[count] = row;
-    count += 1 - std::exchange(places_[row], 1);
-  }
-  for (const NodeId row : std::span(sources, count)) places_[row] = 0;
-  return {sources, count};
+  const auto add = [&](const Entries& entries) {
+    for (const NodeId row : std::span(entries.rows, entries.count)) {
+      sources[count] = row;
+      count += 1 - std::exchange(places_[row], 1);
+    }
+  };
+  add(panel.shared(0).first(panel.strong_shared_count()));
+  for (std::size_t lane = 0; lane < kLanes; ++lane) add(panel.own(lane).first(panel.strong_own_count(lane)));
+  strong_source_count_ = count;
+  add(panel.shared(0).after(panel.strong_shared_count()));
+  for (std::size_t lane = 0; lane < kLanes; ++lane) add(panel.own(lane).after(panel.strong_own_count(lane)));
+  sources_ = {sources, count};
+  for (const NodeId source : sources_) places_[source] = 0;
 }
 
 // Compares rough cycle counts. Lanes pay once for a source column however many of the panel's columns need it, but
@@ -60,12 +72,15 @@ bool PanelStep::worth_lanes(const PanelMatrix& flow, const Panel& panel) {
   if (products < (is_small_matrix(flow.entries) ? kFewestProductsForLanesIfSmall : kFewestProductsForLanes))
     return false;
 
-  sources_ = distinct_sources(panel);
+  find_sources(panel);
   std::uint64_t own = 0;
   std::uint64_t shared = 0;
-  for (const NodeId source : sources_) {
-    own += flow.panels[source / kLanes].own(source % kLanes).count;
-    shared += flow.panels[source / kLanes].shared_rows().size();
+  for (std::size_t at = 0; at < sources_.size(); ++at) {
+    const Panel& sources = flow.panels[sources_[at] / kLanes];
+    const std::size_t lane = sources_[at] % kLanes;
+    const bool is_strong = at < strong_source_count_;
+    own += is_strong ? sources.own(lane).count : sources.strong_own_count(lane);
+    shared += is_strong ? sources.shared_rows().size() : sources.strong_shared_count();
   }
   const std::uint64_t tiles = size_ / kTileRows + 1;
   const std::uint64_t visits = std::min(own / 2, sources_.size() * tiles);
@@ -74,66 +89,90 @@ bool PanelStep::worth_lanes(const PanelMatrix& flow, const Panel& panel) {
   return product_.dense_rows > 0 || 7 * own + 3 * shared + 30 * visits + 20 * rows < 20 * products;
 }
 
+// Sorts the sources by their panel, and within one the strong before the faint.
 void PanelStep::gather_factors(const Panel& panel) {
-  if (!std::ranges::is_sorted(sources_)) std::ranges::sort(sources_);
+  const std::span<NodeId> strong = sources_.first(strong_source_count_);
+  const std::span<NodeId> faint = sources_.subspan(strong_source_count_);
+  for (const std::span<NodeId> part : {strong, faint}) {
+    if (!std::ranges::is_sorted(part)) std::ranges::sort(part);
+  }
+  std::ranges::inplace_merge(sources_, faint.begin(), {}, [](NodeId source) { return source / kLanes; });
   for (NodeId place = 0; place < sources_.size(); ++place) places_[sources_[place]] = place;
   float* factors = with_room(factors_, sources_.size() * kLanes);
-  lane_masks_.assign(sources_.size(), 0);
+  users_.assign(sources_.size(), {});
   std::fill_n(factors, sources_.size() * kLanes, 0.0F);
+  const float least_strong = panel.least_strong();
+  const auto add = [&](std::size_t place, std::size_t lane, float value, Users& users) {
+    factors[place * kLanes + lane] = value;
+    users.all |= 1 << lane;
+    users.strong |= static_cast<int>(value >= least_strong) << lane;
+  };
   const Entries shared = panel.shared(0);
   for (std::size_t at = 0; at < shared.count; ++at) {
     const std::size_t place = places_[shared.rows[at]];
-    for (std::size_t lane = 0; lane < kLanes; ++lane)
-      factors[place * kLanes + lane] = shared.values[lane * shared.count + at];
-    lane_masks_[place] = (1U << kLanes) - 1;
+    Users users;
+    for (std::size_t lane = 0; lane < kLanes; ++lane) add(place, lane, shared.values[lane * shared.count + at], users);
+    users_[place] = users;
   }
   for (std::size_t lane = 0; lane < kLanes; ++lane) {
     const Entries own = panel.own(lane);
     for (std::size_t at = 0; at < own.count; ++at) {
       const std::size_t place = places_[own.rows[at]];
-      factors[place * kLanes + lane] = own.values[at];
-      lane_masks_[place] |= 1U << lane;
+      add(place, lane, own.values[at], users_[place]);
     }
   }
   for (const NodeId source : sources_) places_[source] = 0;
+}
+
+void PanelStep::add_scalar_terms(const Entries& entries, std::size_t place, LaneSet lanes) {
+  for (; lanes != 0; lanes &= lanes - 1) {
+    const int lane = std::countr_zero(lanes);
+    product_.scalar_terms[lane].push_back({entries, factors_[place * kLanes + lane]});
+  }
+}
+
+void PanelStep::add_own_term(const Entries& entries, std::size_t place, LaneSet lanes) {
+  if (entries.count == 0 || lanes == 0) return;
+  if (product_.dense_rows > 0 && std::popcount(lanes) <= kMostScalarUses)
+    return add_scalar_terms(entries, place, lanes);
+  product_.own_terms.push_back({entries.rows, entries.rows + entries.count, entries.values, &factors_[place * kLanes]});
+}
+
+// The strong or the faint shared rows of the sources from `first` to `end`, which are all in one panel.
+void PanelStep::add_shared_term(const Panel& sources, std::size_t first, std::size_t end, bool is_faint) {
+  const auto part_of = [&](const Entries& shared) {
+    return is_faint ? shared.after(sources.strong_shared_count()) : shared.first(sources.strong_shared_count());
+  };
+  const auto users_of = [&](std::size_t place) { return is_faint ? users_[place].strong : users_[place].all; };
+  const Entries part = part_of(sources.shared(0));
+  if (part.count == 0) return;
+  SharedTerm term{
+      part.rows, part.rows + part.count, part.values, &factors_[first * kLanes], sources.shared_rows().size(), 0, {}};
+  int uses = 0;
+  for (std::size_t place = first; place < end && users_of(place) != 0; ++place) {
+    uses += std::popcount(users_of(place));
+    term.lanes[term.lane_count++] = sources.slot(sources_[place] % kLanes);
+  }
+  if (uses > (product_.dense_rows > 0 ? kMostScalarUses : 0)) return product_.shared_terms.push_back(term);
+  for (std::size_t place = first; place < first + term.lane_count; ++place) {
+    add_scalar_terms(part_of(sources.shared(sources_[place] % kLanes)), place, users_of(place));
+  }
 }
 
 void PanelStep::list_terms(const PanelMatrix& flow) {
   product_.own_terms.clear();
   product_.shared_terms.clear();
   for (auto& terms : product_.scalar_terms) terms.clear();
-  const bool dense = product_.dense_rows > 0;
-  const auto add_scalar_terms = [&](const Entries& entries, std::size_t place) {
-    for (std::uint32_t lanes = lane_masks_[place]; lanes != 0; lanes &= lanes - 1) {
-      const int lane = std::countr_zero(lanes);
-      product_.scalar_terms[lane].push_back({entries, factors_[place * kLanes + lane]});
-    }
-  };
   for (std::size_t first = 0, end = 0; first < sources_.size(); first = end) {
     const Panel& sources = flow.panels[sources_[first] / kLanes];
-    const Entries shared = sources.shared(0);
-    SharedTerm term{shared.rows, shared.rows + shared.count, shared.values, &factors_[first * kLanes], shared.count, 0,
-                    {}};
-    std::size_t panel_uses = 0;
     for (; end < sources_.size() && sources_[end] / kLanes == sources_[first] / kLanes; ++end) {
-      const std::size_t uses = std::popcount(lane_masks_[end]);
-      panel_uses += uses;
-      term.lanes[term.lane_count++] = sources.slot(sources_[end] % kLanes);
       const Entries own = sources.own(sources_[end] % kLanes);
-      if (own.count == 0) continue;
-      if (dense && uses <= kMostScalarUses) {
-        add_scalar_terms(own, end);
-      } else {
-        product_.own_terms.push_back({own.rows, own.rows + own.count, own.values, &factors_[end * kLanes]});
-      }
+      const std::size_t strong = sources.strong_own_count(sources_[end] % kLanes);
+      add_own_term(own.first(strong), end, users_[end].all);
+      add_own_term(own.after(strong), end, users_[end].strong);
     }
-    if (shared.count == 0) continue;
-    if (dense && panel_uses <= kMostScalarUses) {
-      for (std::size_t place = first; place < end; ++place)
-        add_scalar_terms(sources.shared(sources_[place] % kLanes), place);
-    } else {
-      product_.shared_terms.push_back(term);
-    }
+    add_shared_term(sources, first, end, false);
+    add_shared_term(sources, first, end, true);
   }
 }
 

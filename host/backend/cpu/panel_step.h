@@ -23,9 +23,18 @@ class PanelStep {
   Outcome compute(const PanelMatrix& flow, std::size_t index, float inflation, Arena& arena);
 
  private:
-  std::span<NodeId> distinct_sources(const Panel& panel);
+  // The lanes whose factor may be other than 0, and those in which it is strong.
+  struct Users {
+    LaneSet all = 0;
+    LaneSet strong = 0;
+  };
+
+  void find_sources(const Panel& panel);
   bool worth_lanes(const PanelMatrix& flow, const Panel& panel);
   void gather_factors(const Panel& panel);
+  void add_scalar_terms(const Entries& entries, std::size_t place, LaneSet lanes);
+  void add_own_term(const Entries& entries, std::size_t place, LaneSet lanes);
+  void add_shared_term(const Panel& sources, std::size_t first, std::size_t end, bool is_faint);
   void list_terms(const PanelMatrix& flow);
   void multiply_in_lanes(const PanelMatrix& flow, const Panel& panel);
   void multiply_column(const PanelMatrix& flow, const Panel& panel, std::size_t lane);
@@ -40,10 +49,11 @@ class PanelStep {
 
   // The panel's distinct rows, which name the columns of the matrix that it needs, and kLanes factors for each.
   std::span<NodeId> sources_;
+  std::size_t strong_source_count_ = 0;  // these come first, until gather_factors() sorts them
   Array<NodeId> source_space_;
   Array<NodeId> places_;  // by row; 0 between panels
   Array<float> factors_;
-  Array<std::uint32_t> lane_masks_;  // the lanes whose factor may be other than 0
+  Array<Users> users_;
   LaneProduct product_;
 };
 
