@@ -14,10 +14,11 @@ endif()
 
 # Only libraries that a plain system lacks are copied. A copy of a common one, such as libstdc++ or libzstd, would be
 # handed to every other module in the process that asks for it.
+install(CODE "set(http_library \"${MICROHTTPD_LIBRARY}.12\")") # loaded, not linked
 install(CODE [[
   file(GET_RUNTIME_DEPENDENCIES EXECUTABLES "$<TARGET_FILE:entrain_command>" RESOLVED_DEPENDENCIES_VAR libraries
-       PRE_INCLUDE_REGEXES "^lib(fmt|isal|microhttpd)\\." PRE_EXCLUDE_REGEXES ".")
-  foreach(library IN LISTS libraries)
+       PRE_INCLUDE_REGEXES "^lib(fmt|isal)\\." PRE_EXCLUDE_REGEXES ".")
+  foreach(library IN LISTS libraries http_library)
     cmake_path(GET library FILENAME name)
     file(REAL_PATH "${library}" contents)
     file(INSTALL "${contents}" DESTINATION "${CMAKE_INSTALL_PREFIX}/entrain/lib" RENAME "${name}")

@@ -3,12 +3,12 @@
 #include "service/http.h"
 
 #include <fmt/core.h>
-#include <microhttpd.h>
 #include <poll.h>
 #include <sys/stat.h>
 
 #include <thread>
 
+#include "service/http_library.h"
 #include "support/text.h"
 
 namespace entrain {
@@ -36,7 +36,7 @@ MHD_Result note_value(void* request, MHD_ValueKind kind, const char* key, std::s
 Request request_on(MHD_Connection* connection, const char* method, const char* path) {
   Request request{method, path, {}, {}, {}};
   for (const MHD_ValueKind kind : {MHD_HEADER_KIND, MHD_GET_ARGUMENT_KIND}) {
-    MHD_get_connection_values_n(connection, kind, note_value, &request);
+    http_library().get_connection_values_n(connection, kind, note_value, &request);
   }
   if (!request.headers.contains("transfer-encoding")) {
     request.length = parse_integer<std::uint64_t>(request.header("content-length")).value_or(0);
@@ -55,14 +55,15 @@ void require_clear_framing(const Request& request) {
 
 MHD_Result send_response(MHD_Connection* connection, Response response) {
   struct stat file {};
-  MHD_Response* sent =
-      response.file.get() >= 0 && fstat(response.file.get(), &file) == 0
-          ? MHD_create_response_from_fd64(file.st_size, response.file.release())
-          : MHD_create_response_from_buffer(response.body.size(), response.body.data(), MHD_RESPMEM_MUST_COPY);
+  MHD_Response* sent = response.file.get() >= 0 && fstat(response.file.get(), &file) == 0
+                           ? http_library().create_response_from_fd64(file.st_size, response.file.release())
+                           : http_library().create_response_from_buffer(response.body.size(), response.body.data(),
+                                                                        MHD_RESPMEM_MUST_COPY);
   if (sent == nullptr) return MHD_NO;
-  for (const auto& [name, value] : response.headers) MHD_add_response_header(sent, name.c_str(), value.c_str());
-  const MHD_Result queued = MHD_queue_response(connection, response.status, sent);
-  MHD_destroy_response(sent);
+  for (const auto& [name, value] : response.headers)
+    http_library().add_response_header(sent, name.c_str(), value.c_str());
+  const MHD_Result queued = http_library().queue_response(connection, response.status, sent);
+  http_library().destroy_response(sent);
   return queued;
 }
 
@@ -71,10 +72,10 @@ MHD_Result send_response(MHD_Connection* connection, Response response) {
 // arrives for a while.
 MHD_Result refuse_rest_of_body(MHD_Connection* connection, const Response& response) {
   std::string text = fmt::format("HTTP/1.1 {} {}\r\nConnection: close\r\nContent-Length: {}\r\n", response.status,
-                                 MHD_get_reason_phrase_for(response.status), response.body.size());
+                                 http_library().get_reason_phrase_for(response.status), response.body.size());
   for (const auto& [name, value] : response.headers) text += fmt::format("{}: {}\r\n", name, value);
   text += "\r\n" + response.body;
-  const int socket = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+  const int socket = http_library().get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
   send(socket, text.data(), text.size(), MSG_NOSIGNAL);
   shutdown(socket, SHUT_WR);
 
@@ -141,23 +142,23 @@ struct HttpServer::Callbacks {
 HttpServer::HttpServer(Descriptor listening_socket, Handler handler)
     : socket_(std::move(listening_socket)),
       handler_(std::move(handler)),
-      daemon_(MHD_start_daemon(MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC, 0, nullptr,
-                               nullptr, &Callbacks::on_request, this,                  //
-                               MHD_OPTION_LISTEN_SOCKET, socket_.get(),                //
-                               MHD_OPTION_NOTIFY_COMPLETED, &Callbacks::on_end, this,  //
-                               MHD_OPTION_CONNECTION_MEMORY_LIMIT, kConnectionBytes,   //
-                               MHD_OPTION_CONNECTION_LIMIT, kMostConnections,          //
-                               MHD_OPTION_CONNECTION_TIMEOUT, kIdleSeconds, MHD_OPTION_END)) {
+      daemon_(http_library().start_daemon(MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC, 0,
+                                          nullptr, nullptr, &Callbacks::on_request, this,         //
+                                          MHD_OPTION_LISTEN_SOCKET, socket_.get(),                //
+                                          MHD_OPTION_NOTIFY_COMPLETED, &Callbacks::on_end, this,  //
+                                          MHD_OPTION_CONNECTION_MEMORY_LIMIT, kConnectionBytes,   //
+                                          MHD_OPTION_CONNECTION_LIMIT, kMostConnections,          //
+                                          MHD_OPTION_CONNECTION_TIMEOUT, kIdleSeconds, MHD_OPTION_END)) {
   if (daemon_ == nullptr) fail_to("start listening");
 }
 
 HttpServer::~HttpServer() {
-  MHD_quiesce_daemon(daemon_);
+  http_library().quiesce_daemon(daemon_);
   const auto end = std::chrono::steady_clock::now() + kShutdownGrace;
   while (under_way_ > 0 && std::chrono::steady_clock::now() < end) {
     std::this_thread::sleep_for(std::chrono::milliseconds(10));
   }
-  MHD_stop_daemon(daemon_);
+  http_library().stop_daemon(daemon_);
 }
 
 }  // namespace entrain

@@ -7,6 +7,7 @@
 #include <cstdlib>
 
 #include "cli/log.h"
+#include "service/http_library.h"
 #include "service/listener.h"
 #include "service/routes.h"
 #include "support/machine.h"
@@ -58,6 +59,7 @@ Capacity capacity_for(const ServeSettings& settings) {
 void serve(const ServeSettings& settings) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGCHLD, SIG_DFL);  // if it is ignored, a child's status is lost
+  http_library();                 // before any job starts
   const std::string token = take_token();
   const std::uint64_t largest_upload = size_setting("--max-upload", settings.max_upload);
   const Capacity capacity = capacity_for(settings);

@@ -30,9 +30,27 @@ Column column_in(const cpu::PanelMatrix& matrix, NodeId node) {
   return column;
 }
 
-TEST(PanelStore, EveryBatchHasWhatItsPanelsName) {
+// A faint row's column may lack its faint entries.
+void expect_sources_of(const cpu::Panel& panel, const cpu::PanelMatrix& matrix, const Csr& flow) {
+  const auto expect_whole = [&](NodeId row) { ASSERT_EQ(column_in(matrix, row), column_of(flow, row)); };
+  panel.for_each_row(true, expect_whole);
+  panel.for_each_row(false, [&](NodeId row) {
+    if (!panel.always_skips_faint()) return expect_whole(row);
+    const cpu::Panel& source = matrix.panels[row / cpu::kLanes];
+    const std::size_t lane = row % cpu::kLanes;
+    Column loaded;
+    for (const cpu::Entries& part : {source.shared(lane).first(source.strong_shared_count()),
+                                     source.own(lane).first(source.strong_own_count(lane))}) {
+      for (std::size_t at = 0; at < part.count; ++at) loaded[part.rows[at]] = part.values[at];
+    }
+    flow.for_each(row, [&](NodeId target, float value) {
+      ASSERT_TRUE(value < source.least_strong() || loaded[target] == value);
+    });
+  });
+}
+
+void expect_batches_complete(const Csr& flow) {
   const Context context(2);
-  const Csr flow = walk_on(planted_graph({640, 80, 150, 2}));
   const std::size_t panels = flow.size() / cpu::kLanes;
   for (const std::uint64_t allowance : {0, 50'000, 5'000'000}) {
     for (const std::uint64_t room : {0, 150'000, 5'000'000}) {
@@ -53,14 +71,17 @@ TEST(PanelStore, EveryBatchHasWhatItsPanelsName) {
       store.for_each_batch(room, [&](const cpu::PanelMatrix& matrix, std::size_t begin, std::size_t end) {
         EXPECT_EQ(std::exchange(next, end), begin);
         for (std::size_t index = begin; index < end; ++index) {
-          for (const NodeId row : matrix.panels[index].rows()) {
-            ASSERT_EQ(distance(column_in(matrix, row), column_of(flow, row)), 0) << allowance << " " << room;
-          }
+          expect_sources_of(matrix.panels[index], matrix, flow);
         }
       });
       EXPECT_EQ(next, panels);
     }
   }
+}
+
+TEST(PanelStore, EveryBatchHasWhatItsPanelsRead) {
+  expect_batches_complete(walk_on(planted_graph({640, 80, 150, 2})));
+  expect_batches_complete(matrix_with_faint_flows(1600));
 }
 
 }  // namespace

@@ -24,6 +24,14 @@ def test_mcl_spills_to_the_same_bytes(generated, threads):
     assert held.output == free.output
 
 
+def test_mcl_spills_faint_flows_to_the_same_bytes(generated):
+    command = [*entrain_command(generated("social", 8000), "-m", "mcl", "-t", 2), "--backend", "cpu"]
+    command += ["--output-format", "json", "--max-iterations", 4]  # its trace shows the least difference
+    free = measure(command)
+    held = measure([*command, "--memory", f"{int(free.megabytes * 0.8)}M"])
+    assert json.loads(held.output)["trace"] == json.loads(free.output)["trace"]
+
+
 @pytest.mark.parametrize("form", ["mcl", "mcl -I 1.6,3", "mlrmcl", "rmcl --preset paper", "rsgc", "ocr-hk"])
 def test_a_refusal_names_a_budget_that_works(entrain, generated, tmp_path, form):
     graph = generated("social", 1500) if form.startswith("mcl") else generated("social", 10000)

@@ -58,7 +58,7 @@ def unpacked_deb(build, folder):
     run("cpack", "--config", build / "CPackConfig.cmake", "-B", folder / "dist")
     [package] = folder.glob("dist/entrain_*.deb")
     depends = run("dpkg-deb", "--field", package, "Depends").stdout
-    assert "libstdc++6" in depends and "libisal" in depends
+    assert "libstdc++6" in depends and "libisal" in depends and "libmicrohttpd" in depends
     assert "-dev" not in depends and "cuda" not in depends and "cusparse" not in depends
     run("dpkg-deb", "--extract", package, folder / "root")
     prefix = folder / "root" / "usr"

@@ -51,6 +51,10 @@ def check_installed(folder):
 
     [package] = folder.glob("env/lib/*/site-packages/entrain")
     assert {"py.typed", "_core.pyi", "_keywords.pyi"} <= {path.name for path in package.iterdir()}
+    # The service loads its HTTP library before it looks at the size.
+    serve = [programs / "entrain", "serve", "--max-upload", "none"]
+    refused = subprocess.run(serve, capture_output=True, text=True, env={"LD_DEBUG": "libs"})
+    assert refused.returncode == 2 and f"calling init: {package}/bin/../lib/libmicrohttpd" in refused.stderr
     return package
 
 

@@ -29,8 +29,8 @@ std::size_t sharing_threshold(const RowsByColumnCount& rows, std::uint64_t entri
   return shared < kFewestSharedRows ? kLanes + 1 : threshold;
 }
 
-// A column's faint entries add up to at most kMostFaintMass, so leaving out their products with other faint entries takes
-// at most 2e-7 from a sum.
+// A column's faint entries add up to at most kMostFaintMass, so leaving out their products with other faint entries
+// takes at most 2e-7 from a sum.
 float least_strong_in(const std::array<Entries, kLanes>& columns, std::uint64_t entries, float cutoff) {
   constexpr float kMostFaintValue = 1e-5F;
   constexpr float kMostFaintMass = 0.02F;
@@ -55,23 +55,31 @@ void Panel::allocate(std::size_t own_count, Arena& arena) {
   std::fill_n(values_ + value_count, kValueSlack, 0.0F);
 }
 
-Panel Panel::part_in(std::byte* space, LaneSet lanes) const {
-  Panel part = *this;
-  part.slot_count_ = 0;
+Panel Panel::part_in(std::byte* space, Part part) const {
+  Panel view = *this;
+  view.slot_count_ = 0;
   for (std::size_t lane = 0; lane < kLanes; ++lane) {
-    const bool is_wanted = (lanes >> lane & 1) != 0;
-    part.slots_[lane] = is_wanted ? part.slot_count_++ : 0;
-    part.starts_[lane + 1] = part.starts_[lane] + (is_wanted ? starts_[lane + 1] - starts_[lane] : 0);
+    const bool is_wanted = has_lane(part.lanes, lane);
+    view.slots_[lane] = is_wanted ? view.slot_count_++ : 0;
+    if (!is_wanted) view.strong_own_counts_[lane] = 0;
+    view.starts_[lane + 1] =
+        view.starts_[lane] + (has_lane(part.whole, lane) ? own_count(lane) : view.strong_own_counts_[lane]);
   }
-  part.rows_ = reinterpret_cast<NodeId*>(space);
-  part.values_ = reinterpret_cast<float*>(space + part.rows().size_bytes());
-  std::fill_n(part.values_ + part.values().size(), kValueSlack, 0.0F);
-  return part;
+  view.rows_ = reinterpret_cast<NodeId*>(space);
+  view.values_ = reinterpret_cast<float*>(space + view.rows().size_bytes());
+  std::fill_n(view.values_ + view.values().size(), kValueSlack, 0.0F);
+  for (std::size_t slot = 0; slot < view.slot_count_; ++slot) {
+    std::fill_n(view.values_ + slot * shared_count_ + strong_shared_count_, kValueSlack, 0.0F);
+  }
+  return view;
 }
 
-std::uint64_t Panel::bytes_for(LaneSet lanes) const {
+std::uint64_t Panel::bytes_for(Part part) const {
   std::uint64_t bytes = sizeof(NodeId) * shared_count_ + sizeof(float) * kValueSlack;
-  for (; lanes != 0; lanes &= lanes - 1) bytes += column_bytes(std::countr_zero(lanes));
+  for (LaneSet lanes = part.lanes; lanes != 0; lanes &= lanes - 1) {
+    const int lane = std::countr_zero(lanes);
+    bytes += column_bytes(lane) - (has_lane(part.whole, lane) ? 0 : faint_own_bytes(lane));
+  }
   return bytes;
 }
 

@@ -24,6 +24,8 @@ inline constexpr std::size_t kLanes = 16;
 using LaneSet = std::uint16_t;
 inline constexpr LaneSet kEveryLane = 0xffff;
 
+constexpr bool has_lane(LaneSet lanes, std::size_t lane) { return (lanes >> lane & 1) != 0; }
+
 // A product is summed one tile of rows at a time, so that the sums stay in the second-level cache. Every list of rows
 // is therefore in ascending order of tile, within its strong part and within its faint part.
 inline constexpr int kTileShift = 13;
@@ -51,7 +53,7 @@ class Panel {
   Entries shared(std::size_t lane) const { return {rows_, values_ + slot(lane) * shared_count_, shared_count_}; }
   Entries own(std::size_t lane) const {
     return {rows_ + shared_count_ + starts_[lane], values_ + slot_count_ * shared_count_ + starts_[lane],
-            starts_[lane + 1] - starts_[lane]};
+            own_count(lane)};
   }
 
   std::size_t strong_shared_count() const { return strong_shared_count_; }
@@ -75,12 +77,31 @@ class Panel {
   std::uint64_t entries() const { return entries_; }
   std::uint64_t bytes() const { return rows().size_bytes() + values().size_bytes(); }
 
-  // A panel with only some of these columns, laid out in `space` and still to be filled. It takes bytes_for(lanes).
-  Panel part_in(std::byte* space, LaneSet lanes) const;
-  std::uint64_t bytes_for(LaneSet lanes) const;
-  std::uint64_t column_bytes(std::size_t lane) const {
-    return sizeof(float) * (shared_count_ + 2 * (starts_[lane + 1] - starts_[lane]));
+  // If so, the panel's product reads only the strong entries of the columns that its faint entries name.
+  bool always_skips_faint() const { return least_strong_ > 0 && entries_ >= kFewestEntriesToAlwaysSkip; }
+  // Calls visit(row) for the strong rows, or for the faint ones. Some come more than once.
+  template <class Visit>
+  void for_each_row(bool strong, const Visit& visit) const {
+    for (std::size_t list = 0; list <= kLanes; ++list) {
+      const Entries entries = list == 0 ? shared(0) : own(list - 1);
+      const std::size_t split = list == 0 ? strong_shared_count_ : strong_own_counts_[list - 1];
+      const Entries part = strong ? entries.first(split) : entries.after(split);
+      for (const NodeId row : std::span(part.rows, part.count)) visit(row);
+    }
   }
+
+  // Some of the columns. Those that are not `whole` lack their faint entries.
+  struct Part {
+    LaneSet lanes = 0;
+    LaneSet whole = 0;
+  };
+  // That part, laid out in `space` and still to be filled. It takes bytes_for(part).
+  Panel part_in(std::byte* space, Part part) const;
+  std::uint64_t bytes_for(Part part) const;
+  std::uint64_t faint_own_bytes(std::size_t lane) const {
+    return 2 * sizeof(float) * (own_count(lane) - strong_own_counts_[lane]);
+  }
+  std::uint64_t column_bytes(std::size_t lane) const { return sizeof(float) * (shared_count_ + 2 * own_count(lane)); }
 
   Panel copied_to(Arena& arena) const;
   bool operator==(const Panel& other) const;
@@ -88,6 +109,10 @@ class Panel {
  private:
   friend class PanelPacker;
 
+  // A smaller panel may be better off column by column, where nothing is left out.
+  static constexpr std::uint64_t kFewestEntriesToAlwaysSkip = 2048;
+
+  std::size_t own_count(std::size_t lane) const { return starts_[lane + 1] - starts_[lane]; }
   void allocate(std::size_t own_count, Arena& arena);
 
   NodeId* rows_ = nullptr;

@@ -44,17 +44,13 @@ PanelStep::Outcome PanelStep::compute(const PanelMatrix& flow, std::size_t index
 void PanelStep::find_sources(const Panel& panel) {
   NodeId* sources = with_room(source_space_, panel.rows().size() + 1);
   std::size_t count = 0;
-  const auto add = [&](const Entries& entries) {
-    for (const NodeId row : std::span(entries.rows, entries.count)) {
-      sources[count] = row;
-      count += 1 - std::exchange(places_[row], 1);
-    }
+  const auto add = [&](NodeId row) {
+    sources[count] = row;
+    count += 1 - std::exchange(places_[row], 1);
   };
-  add(panel.shared(0).first(panel.strong_shared_count()));
-  for (std::size_t lane = 0; lane < kLanes; ++lane) add(panel.own(lane).first(panel.strong_own_count(lane)));
+  panel.for_each_row(true, add);
   strong_source_count_ = count;
-  add(panel.shared(0).after(panel.strong_shared_count()));
-  for (std::size_t lane = 0; lane < kLanes; ++lane) add(panel.own(lane).after(panel.strong_own_count(lane)));
+  panel.for_each_row(false, add);
   sources_ = {sources, count};
   for (const NodeId source : sources_) places_[source] = 0;
 }
@@ -66,11 +62,14 @@ bool PanelStep::worth_lanes(const PanelMatrix& flow, const Panel& panel) {
     const Panel& sources = flow.panels[source / kLanes];
     return sources.shared_rows().size() + sources.own(source % kLanes).count;
   };
+  const bool is_decided = panel.always_skips_faint();  // its sources may then not be whole
   std::uint64_t products = 0;
-  for (const NodeId source : panel.rows()) products += length_of(source);
-  for (const NodeId source : panel.shared_rows()) products += length_of(source) * (kLanes * 2 / 3);
-  if (products < (is_small_matrix(flow.entries) ? kFewestProductsForLanesIfSmall : kFewestProductsForLanes))
-    return false;
+  if (!is_decided) {
+    for (const NodeId source : panel.rows()) products += length_of(source);
+    for (const NodeId source : panel.shared_rows()) products += length_of(source) * (kLanes * 2 / 3);
+    if (products < (is_small_matrix(flow.entries) ? kFewestProductsForLanesIfSmall : kFewestProductsForLanes))
+      return false;
+  }
 
   find_sources(panel);
   std::uint64_t own = 0;
@@ -86,7 +85,7 @@ bool PanelStep::worth_lanes(const PanelMatrix& flow, const Panel& panel) {
   const std::uint64_t visits = std::min(own / 2, sources_.size() * tiles);
   const std::uint64_t rows = std::min<std::uint64_t>(own / 2, size_);
   product_.dense_rows = own > kDenseTermsPerRow * size_ ? (size_ / kLanes + 1) * kLanes : 0;
-  return product_.dense_rows > 0 || 7 * own + 3 * shared + 30 * visits + 20 * rows < 20 * products;
+  return is_decided || product_.dense_rows > 0 || 7 * own + 3 * shared + 30 * visits + 20 * rows < 20 * products;
 }
 
 // Sorts the sources by their panel, and within one the strong before the faint.

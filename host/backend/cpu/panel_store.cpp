@@ -1,5 +1,5 @@
-// On disk a panel is its shared rows, and then column by column the shared values, own rows and own values. A product
-// names a few columns of many panels, and each of those is then one read.
+// On disk a panel is its shared rows, and then column by column the strong entries and the faint ones. A product names
+// a few columns of many panels, and what it needs of each is then one read.
 #include "backend/cpu/panel_store.h"
 
 #include <algorithm>
@@ -11,14 +11,20 @@ constexpr std::size_t kPanelsPerPiece = 16;
 // Reading through a gap this small is quicker than another call.
 constexpr std::size_t kWidestSkippedGap = 2048;
 
-using Pieces = std::array<iovec, 1 + 3 * kLanes>;
+constexpr Panel::Part kWholePanel{kEveryLane, kEveryLane};
 
-iovec* add_column(const Panel& panel, std::size_t lane, iovec* next) {
-  const Entries shared = panel.shared(lane);
-  const Entries own = panel.own(lane);
-  *next++ = piece_at(shared.values, shared.count);
-  *next++ = piece_at(own.rows, own.count);
-  *next++ = piece_at(own.values, own.count);
+using Pieces = std::array<iovec, 1 + 7 * kLanes>;
+
+iovec* add_entries(const Panel& panel, std::size_t lane, bool strong, iovec* next) {
+  const auto part_of = [&](const Entries& entries, std::size_t split) {
+    return strong ? entries.first(split) : entries.after(split);
+  };
+  const Entries shared = part_of(panel.shared(lane), panel.strong_shared_count());
+  const Entries own = part_of(panel.own(lane), panel.strong_own_count(lane));
+  for (const iovec piece :
+       {piece_at(shared.values, shared.count), piece_at(own.rows, own.count), piece_at(own.values, own.count)}) {
+    if (piece.iov_len > 0) *next++ = piece;
+  }
   return next;
 }
 
@@ -27,24 +33,26 @@ iovec* add_column(const Panel& panel, std::size_t lane, iovec* next) {
 // The columns that a range of panels needs.
 class PanelStore::Batch {
  public:
-  explicit Batch(const PanelStore& store) : store_(store), lanes_(store.offsets_.size()) {}
+  explicit Batch(const PanelStore& store) : store_(store), parts_(store.offsets_.size()) {}
 
   // Takes as many panels from `begin` on as fit, and returns their end.
   std::size_t plan(std::size_t begin, std::uint64_t room) {
-    keep_columns(0);
-    std::vector<std::size_t> column_counts;
-    for (std::size_t index = begin; index < lanes_.size() && (index == begin || bytes_ <= room); ++index) {
-      for (std::size_t lane = 0; lane < kLanes; ++lane) add(index * kLanes + lane);
-      for (const NodeId row : store_.whole_panel(index, probe_).rows()) add(row);
-      column_counts.push_back(columns_.size());
+    keep_needs(0);
+    std::vector<std::size_t> need_counts;
+    for (std::size_t index = begin; index < parts_.size() && (index == begin || bytes_ <= room); ++index) {
+      for (std::size_t lane = 0; lane < kLanes; ++lane) add({static_cast<NodeId>(index * kLanes + lane), true});
+      const Panel panel = store_.whole_panel(index, probe_);
+      panel.for_each_row(true, [&](NodeId row) { add({row, true}); });
+      panel.for_each_row(false, [&](NodeId row) { add({row, !panel.always_skips_faint()}); });
+      need_counts.push_back(needs_.size());
     }
-    std::size_t count = column_counts.size();
+    std::size_t count = need_counts.size();
     if (bytes_ > room && count > 1) {
       --count;
       const std::size_t threads = store_.context_.threads();
       if (count > threads) count -= count % threads;  // so that none waits for the last
     }
-    keep_columns(column_counts[count - 1]);
+    keep_needs(need_counts[count - 1]);
     return begin + count;
   }
 
@@ -54,39 +62,48 @@ class PanelStore::Batch {
       space_.resize(std::max(room, bytes_));
     }
     std::vector<std::byte*> starts{space_.data()};
-    for (const NodeId index : panels_) starts.push_back(starts.back() + shape(index).bytes_for(lanes_[index]));
+    for (const NodeId index : panels_) starts.push_back(starts.back() + shape(index).bytes_for(parts_[index]));
     parallel_for(store_.context_, panels_.size(), kPanelsPerPiece, [&](std::size_t at) {
-      view.panels[panels_[at]] = store_.read(panels_[at], lanes_[panels_[at]], starts[at]);
+      view.panels[panels_[at]] = store_.read(panels_[at], parts_[panels_[at]], starts[at]);
     });
   }
 
  private:
+  struct Need {
+    NodeId column;
+    bool is_whole;
+  };
+
   const Panel& shape(std::size_t index) const { return store_.matrix_.panels[index]; }
 
-  void add(NodeId column) {
-    LaneSet& lanes = lanes_[column / kLanes];
-    if ((lanes >> column % kLanes & 1) != 0) return;
-    if (lanes == 0) {
-      panels_.push_back(column / kLanes);
-      bytes_ += shape(column / kLanes).bytes_for(0);
+  void add(Need need) {
+    const NodeId index = need.column / kLanes;
+    const std::size_t lane = need.column % kLanes;
+    Panel::Part& part = parts_[index];
+    if (has_lane(need.is_whole ? part.whole : part.lanes, lane)) return;
+    if (part.lanes == 0) {
+      panels_.push_back(index);
+      bytes_ += shape(index).bytes_for({});
     }
-    lanes |= 1 << column % kLanes;
-    columns_.push_back(column);
-    bytes_ += shape(column / kLanes).column_bytes(column % kLanes);
+    if (!has_lane(part.lanes, lane)) bytes_ += shape(index).column_bytes(lane) - shape(index).faint_own_bytes(lane);
+    if (need.is_whole) bytes_ += shape(index).faint_own_bytes(lane);
+    part.lanes |= 1 << lane;
+    part.whole |= static_cast<int>(need.is_whole) << lane;
+    needs_.push_back(need);
   }
 
-  void keep_columns(std::size_t count) {
-    for (const NodeId index : std::exchange(panels_, {})) lanes_[index] = 0;
+  void keep_needs(std::size_t count) {
+    for (const NodeId index : std::exchange(panels_, {})) parts_[index] = {};
     bytes_ = 0;
-    const std::vector<NodeId> columns = std::exchange(columns_, {});
-    for (const NodeId column : std::span(columns).first(count)) add(column);
+    const std::vector<Need> needs = std::exchange(needs_, {});
+    for (const Need need : std::span(needs).first(count)) add(need);
     std::ranges::sort(panels_);  // about the order of the file
   }
 
   const PanelStore& store_;
-  std::vector<LaneSet> lanes_;
+  std::vector<Panel::Part> parts_;
   std::vector<NodeId> panels_;
-  std::vector<NodeId> columns_;
+  std::vector<Need> needs_;
   std::uint64_t bytes_ = 0;
   Array<std::byte> probe_;
   Array<std::byte> space_;
@@ -118,21 +135,23 @@ void PanelStore::write(std::size_t index) {
   if (const std::lock_guard lock(opening_); !file_) file_.emplace();
   const Panel& panel = matrix_.panels[index];
   Pieces pieces{piece_at(panel.shared_rows().data(), panel.shared_rows().size())};
-  for (std::size_t lane = 0; lane < kLanes; ++lane) add_column(panel, lane, &pieces[1 + 3 * lane]);
-  offsets_[index] = file_->append(pieces);
+  iovec* next = &pieces[1];
+  for (std::size_t lane = 0; lane < kLanes; ++lane)
+    next = add_entries(panel, lane, false, add_entries(panel, lane, true, next));
+  offsets_[index] = file_->append({pieces.data(), next});
 }
 
-Panel PanelStore::read(std::size_t index, LaneSet lanes, std::byte* space) const {
+Panel PanelStore::read(std::size_t index, Panel::Part part, std::byte* space) const {
   const Panel& shape = matrix_.panels[index];
-  const Panel part = shape.part_in(space, lanes);
+  const Panel view = shape.part_in(space, part);
   std::array<std::byte, kWidestSkippedGap> skipped;
-  Pieces pieces{piece_at(part.shared_rows().data(), part.shared_rows().size())};
+  Pieces pieces{piece_at(view.shared_rows().data(), view.shared_rows().size())};
   iovec* next = &pieces[1];
   std::uint64_t start = offsets_[index];
-  std::uint64_t end = start + part.shared_rows().size_bytes();
+  std::uint64_t end = start + view.shared_rows().size_bytes();
   std::uint64_t gap = 0;
   for (std::size_t lane = 0; lane < kLanes; end += shape.column_bytes(lane++)) {
-    if ((lanes >> lane & 1) == 0) {
+    if (!has_lane(part.lanes, lane)) {
       gap += shape.column_bytes(lane);
       continue;
     }
@@ -142,15 +161,21 @@ Panel PanelStore::read(std::size_t index, LaneSet lanes, std::byte* space) const
       *next++ = piece_at(skipped.data(), gap);
     }
     gap = 0;
-    next = add_column(part, lane, next);
+    next = add_entries(view, lane, true, next);
+    if (has_lane(part.whole, lane)) {
+      next = add_entries(view, lane, false, next);
+    } else {
+      gap = shape.faint_own_bytes(lane) + sizeof(float) * (shape.shared_rows().size() - shape.strong_shared_count());
+    }
   }
   file_->read({pieces.data(), next}, start);
-  return part;
+  return view;
 }
 
 Panel PanelStore::whole_panel(std::size_t index, Array<std::byte>& space) const {
   const Panel& panel = matrix_.panels[index];
-  return offsets_[index] == kInMemory ? panel : read(index, kEveryLane, with_room(space, panel.bytes_for(kEveryLane)));
+  return offsets_[index] == kInMemory ? panel
+                                      : read(index, kWholePanel, with_room(space, panel.bytes_for(kWholePanel)));
 }
 
 void PanelStore::settle(std::uint64_t room) {
@@ -163,7 +188,7 @@ void PanelStore::settle(std::uint64_t room) {
       if (!fits && offsets_[at] == kInMemory) write(at);
       if (!fits || offsets_[at] == kInMemory) continue;
       Panel& panel = matrix_.panels[at];
-      panel = read(at, kEveryLane, arenas_.get(worker).allocate<std::byte>(panel.bytes_for(kEveryLane)));
+      panel = read(at, kWholePanel, arenas_.get(worker).allocate<std::byte>(panel.bytes_for(kWholePanel)));
       offsets_[at] = kInMemory;
     }
   });

@@ -34,7 +34,7 @@ class PanelStore {
   void settle(std::uint64_t room);
 
   // Calls visit(matrix, begin, end) for consecutive ranges of panels. The matrix has those panels and the columns that
-  // their rows name, in at most `room` bytes unless one panel alone needs more. Call settle() first.
+  // their products read, in at most `room` bytes unless one panel alone needs more. Call settle() first.
   void for_each_batch(std::uint64_t room,
                       const std::function<void(const PanelMatrix&, std::size_t, std::size_t)>& visit);
 
@@ -47,7 +47,7 @@ class PanelStore {
   class Batch;
 
   void write(std::size_t index);
-  Panel read(std::size_t index, LaneSet lanes, std::byte* space) const;
+  Panel read(std::size_t index, Panel::Part part, std::byte* space) const;
 
   const Context& context_;
   std::uint64_t allowance_;
