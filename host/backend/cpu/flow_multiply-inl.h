@@ -42,7 +42,7 @@ inline std::size_t take_touched(std::uint8_t* touched, NodeId* places) {
     if ((words[0] | words[1] | words[2] | words[3] | words[4] | words[5] | words[6] | words[7]) == 0) continue;
     for (std::size_t at = first; at < first + 64; at += kWidth) {
       const auto marked = Gt(PromoteTo(kRows, LoadU(hn::Rebind<std::uint8_t, RowTag>(), touched + at)), Zero(kRows));
-      StoreU(compressed(Iota(kRows, at), marked), kRows, places + count);
+      StoreU(compressed(counting_from(at), marked), kRows, places + count);
       count += CountTrue(kRows, marked);
     }
     std::memset(touched + first, 0, sizeof words);
@@ -51,38 +51,37 @@ inline std::size_t take_touched(std::uint8_t* touched, NodeId* places) {
 }
 
 // Copies to the result those of the tile's rows that reach the floor. `place_at` gives the `count` rows to try.
-template <class PlaceAt>
+template <bool kZero, class PlaceAt>
 HWY_NOINLINE void keep_rows(LaneProduct& product, NodeId tile, float floor, std::size_t count,
                             const PlaceAt& place_at) {
-  const float* sums = product.tile_sums.data();
-  std::uint8_t* marks = product.touched.data();
-  for (std::size_t at = 0; at < count; ++at) {
-    const std::size_t place = place_at(at);
-    Floats largest = Load(kFloats, sums + place * kLanes);
-    for (std::size_t lane = kWidth; lane < kLanes; lane += kWidth) {
-      largest = Max(largest, Load(kFloats, sums + place * kLanes + lane));
-    }
-    marks[place] = static_cast<std::uint8_t>(!AllFalse(kFloats, Ge(largest, Set(kFloats, floor))));
-  }
+  constexpr std::size_t kRun = 512;  // room is made for this many at a time, since few are kept
+  float* sums = product.tile_sums.data();
   LaneRows& result = product.result;
-  NodeId* rows = with_room(result.rows, result.count + count + kWidth) + result.count;
-  const std::size_t kept = take_touched(marks, rows);
-  float* kept_sums = with_room(result.sums, (result.count + kept) * kLanes) + result.count * kLanes;
-  for (std::size_t at = 0; at < kept; ++at) {
-    std::memcpy(kept_sums + at * kLanes, sums + rows[at] * kLanes, kLanes * sizeof(float));
-    rows[at] += tile << kTileShift;
+  for (std::size_t at = 0; at < count;) {
+    std::size_t kept = result.count;
+    NodeId* kept_rows = with_room(result.rows, kept + kRun);
+    float* kept_sums = with_room(result.sums, (kept + kRun) * kLanes);
+    for (const std::size_t end = std::min(count, at + kRun); at < end; ++at) {
+      const std::size_t place = place_at(at);
+      Floats largest = Zero(kFloats);
+      for (std::size_t lane = 0; lane < kLanes; lane += kWidth) {
+        const Floats sum = Load(kFloats, sums + place * kLanes + lane);
+        largest = Max(largest, sum);
+        Store(sum, kFloats, kept_sums + kept * kLanes + lane);
+        if constexpr (kZero) Store(Zero(kFloats), kFloats, sums + place * kLanes + lane);
+      }
+      kept_rows[kept] = (tile << kTileShift) + place;
+      kept += static_cast<std::size_t>(!AllFalse(kFloats, Ge(largest, Set(kFloats, floor))));
+    }
+    result.count = kept;
   }
-  result.count += kept;
 }
 
 // Keeps what it must of the tile's touched rows, and zeroes them.
 inline void drain_touched_rows(LaneProduct& product, NodeId tile, float floor) {
   std::array<NodeId, kTileRows + kWidth> places;
   const std::size_t count = take_touched(product.touched.data(), places.data());
-  keep_rows(product, tile, floor, count, [&](std::size_t at) { return places[at]; });
-  for (const std::size_t place : std::span(places).first(count)) {
-    std::memset(&product.tile_sums[place * kLanes], 0, kLanes * sizeof(float));
-  }
+  keep_rows<true>(product, tile, floor, count, [&](std::size_t at) { return places[at]; });
 }
 
 inline void multiply(LaneProduct& product, float floor) {
@@ -104,7 +103,7 @@ inline void multiply(LaneProduct& product, float floor) {
       load_scalar_sums(product, tile);
       add_terms<false>(product.shared_terms, shared_tiles, tile, product);
       add_terms<false>(product.own_terms, own_tiles, tile, product);
-      keep_rows(product, tile, floor, dense_rows_in(tile, product), [](std::size_t at) { return at; });
+      keep_rows<false>(product, tile, floor, dense_rows_in(tile, product), [](std::size_t at) { return at; });
     }
     std::fill_n(product.tile_sums.data(), dense_rows_in(0, product) * kLanes, 0.0F);
     return;

@@ -161,7 +161,7 @@ HWY_NOINLINE void add_terms(std::vector<Term>& terms, NodeId* next_tiles, NodeId
   std::size_t due_count = 0;
   for (std::size_t at = 0; at < terms.size(); at += kWidth) {
     const auto is_due = And(Eq(LoadU(kRows, next_tiles + at), Set(kRows, tile)), FirstN(kRows, terms.size() - at));
-    StoreU(compressed(Iota(kRows, at), is_due), kRows, due + due_count);
+    StoreU(compressed(counting_from(at), is_due), kRows, due + due_count);
     due_count += CountTrue(kRows, is_due);
   }
   constexpr std::size_t kAhead = std::is_same_v<Term, OwnTerm> ? 3 : 1;

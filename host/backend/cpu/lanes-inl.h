@@ -27,6 +27,9 @@ inline constexpr RowTag kRows;
 inline constexpr std::size_t kWidth = hn::MaxLanes(kFloats);
 inline constexpr std::size_t kVectorsPerRow = kLanes / kWidth;
 
+// Iota with a variable start goes through memory lane by lane, and the load then stalls.
+HWY_INLINE Rows counting_from(std::size_t first) { return Add(Iota(kRows, 0), Set(kRows, first)); }
+
 // Of a square of kWidth vectors.
 HWY_INLINE void transpose(Floats* block) {
 #if HWY_TARGET != HWY_SCALAR
