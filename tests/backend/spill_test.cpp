@@ -1,4 +1,5 @@
 // The CPU's flow matrix on disk, and any engine's restart from its own columns.
+#include "backend/cpu/panel_packer.h"
 #include "backend/cpu/panel_store.h"
 #include "tests/backend/engines.h"
 #include "tests/backend/matrices.h"

@@ -12,7 +12,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "graph/csr.h"
@@ -130,29 +129,6 @@ class Panel {
 struct PanelMatrix {
   std::vector<Panel> panels;
   std::uint64_t entries = 0;
-};
-
-// Makes panels from columns that hold no zeros. One thread may use it over and over.
-class PanelPacker {
- public:
-  PanelPacker(NodeId size, float cutoff) : cutoff_(cutoff), marks_(size, 0) {}
-
-  Panel pack(const std::array<Entries, kLanes>& columns, Arena& arena);
-
- private:
-  std::span<NodeId> count_rows(const std::array<Entries, kLanes>& columns, std::uint64_t entries);
-  void order_by_tile(std::span<NodeId> rows, float* values);
-  std::size_t put_strong_first(std::span<NodeId> rows, float* values, float least_strong);
-  void put_strong_shared_first(Panel& panel);
-
-  float cutoff_;
-  Array<std::uint32_t> marks_;  // by row: 0 between calls; then the columns that have it; then its shared place + 1
-  Array<NodeId> distinct_rows_;
-  Array<NodeId> shared_rows_;
-  Array<NodeId> spare_rows_;
-  Array<float> spare_values_;
-  Array<float> largest_;
-  std::vector<std::pair<NodeId, float>> sorted_;
 };
 
 }  // namespace entrain::cpu

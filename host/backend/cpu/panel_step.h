@@ -3,6 +3,7 @@
 #include <span>
 
 #include "backend/cpu/flow_kernels.h"
+#include "backend/cpu/panel_packer.h"
 #include "graph/sparse_sums.h"
 
 namespace entrain::cpu {
