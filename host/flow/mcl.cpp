@@ -42,8 +42,11 @@ Clustering flow_to_attractors(const Csr& graph, std::span<const NodeId> order, d
   ParkedGraph parked(graph);
   const Pruning pruning = pruning_for(options);
   std::unique_ptr<FlowEngine> flow;
+  // A checkpoint has its own numbering of the nodes, so that it outlives a change to the rule.
+  std::vector<NodeId> saved_order;
   checkpoint.load([&](Archive& archive) {
-    archive(clustering);
+    archive(clustering, saved_order);
+    order = saved_order;
     flow = backend.flow_engine(saved_columns(archive, graph.size()), pruning, context);
   });
   if (!flow) flow = backend.flow_engine(transition_matrix(graph, order, context), pruning, context);
@@ -56,6 +59,7 @@ Clustering flow_to_attractors(const Csr& graph, std::span<const NodeId> order, d
     entries = step.entries;
     checkpoint.save_if_due(entries * (sizeof(NodeId) + sizeof(float)), [&](Archive& archive) {
       archive(clustering);
+      archive.move_list(saved_order, [&] { return order; });
       save_columns(archive, flow->columns());
     });
   }
@@ -77,7 +81,8 @@ Pruning pruning_for(const Options& options) {
 
 InflationRun prepared_mcl(const Csr& graph, const Options& options, Backend& backend, const Context& context) {
   context.progress("ordering");
-  return [&, order = locality_order(graph, context)](double inflation, const Checkpoint& checkpoint) {
+  return [&, order = with_hubs_first(graph, locality_order(graph, context))](double inflation,
+                                                                             const Checkpoint& checkpoint) {
     return flow_to_attractors(graph, order, inflation, options, backend, checkpoint.part("flow"), context);
   };
 }

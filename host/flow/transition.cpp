@@ -18,8 +18,7 @@ constexpr std::size_t kGrain = 1024;
 
 // In double precision, since weights near the limits of a float would overflow or vanish on the way.
 double loop_weight(std::span<const float> weights) {
-  float heaviest = 0;
-  for (const float weight : weights) heaviest = std::max(heaviest, weight);
+  const float heaviest = heaviest_of(weights);
   return heaviest > 0 ? heaviest : 1;
 }
 

@@ -63,4 +63,11 @@ struct Csr {
   }
 };
 
+// 0 if there are none.
+inline float heaviest_of(std::span<const float> weights) {
+  float heaviest = 0;
+  for (const float weight : weights) heaviest = std::max(heaviest, weight);
+  return heaviest;
+}
+
 }  // namespace entrain

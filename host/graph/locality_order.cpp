@@ -41,8 +41,7 @@ std::vector<NodeId> hierarchy_order(const Csr& graph, const Context& context) {
 // The neighbour that supplies much of what a node reaches in two hops, or else the node itself.
 NodeId anchor_of(const Csr& graph, NodeId node) {
   constexpr double kDominantShare = 0.25;
-  float heaviest = 0;
-  for (const float weight : graph.weights_of(node)) heaviest = std::max(heaviest, weight);
+  const float heaviest = heaviest_of(graph.weights_of(node));
   NodeId hub = node;
   std::size_t hub_degree = graph.degree(node);
   double reach = 0;
@@ -72,6 +71,19 @@ std::vector<NodeId> locality_order(const Csr& graph, const Context& context) {
     for (const NodeId place : followers[anchor_place]) anchored.push_back(order[place]);
   }
   return anchored;
+}
+
+std::vector<NodeId> with_hubs_first(const Csr& graph, std::vector<NodeId> order) {
+  for (std::size_t first = 0; first < order.size(); first += kHubWindow) {
+    const std::span<NodeId> window = std::span(order).subspan(first, std::min(kHubWindow, order.size() - first));
+    std::uint64_t degrees = 0;
+    for (const NodeId node : window) degrees += graph.degree(node);
+    for (const std::uint64_t times_mean : {1, 4}) {
+      std::ranges::stable_partition(
+          window, [&](NodeId node) { return graph.degree(node) * window.size() > times_mean * degrees; });
+    }
+  }
+  return order;
 }
 
 }  // namespace entrain

@@ -6,18 +6,9 @@
 #include "support/parallel.h"
 
 namespace entrain {
-namespace {
-
-float heaviest_weight(const Csr& graph) {
-  float heaviest = 0;
-  for (const float weight : graph.weights) heaviest = std::max(heaviest, weight);
-  return heaviest;
-}
-
-}  // namespace
 
 bool has_equal_weights(const Csr& graph) {
-  const float heaviest = heaviest_weight(graph);
+  const float heaviest = heaviest_of(graph.weights);
   return std::ranges::all_of(graph.weights, [&](float weight) { return weight == 0 || weight == heaviest; });
 }
 
@@ -34,7 +25,7 @@ Csr symmetric_graph(const Csr& graph, const Context& context) {
 }
 
 Csr scaled_to_unit_weights(Csr graph) {
-  if (const float heaviest = heaviest_weight(graph); heaviest > 0) {
+  if (const float heaviest = heaviest_of(graph.weights); heaviest > 0) {
     for (float& weight : graph.weights) weight /= heaviest;
   }
   return graph;

@@ -17,6 +17,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
+// A state means something only in its method's numbering of the nodes: one that doesn't save that must not change it.
 constexpr int kCheckpointVersion = 1;
 constexpr std::string_view kCheckpointSuffix = ".checkpoint";
 constexpr std::size_t kDigestLength = 32;

@@ -33,7 +33,7 @@ Network::Network(const GraphData& data, const Context& context) : original_count
     graph.offsets[node + 1] = std::ranges::count_if(source.weights_of(originals[node]), has_weight);
   });
   graph.allocate_from_lengths();
-  const float heaviest = *std::ranges::max_element(source.weights);
+  const float heaviest = heaviest_of(source.weights);
   parallel_pieces(context, originals.size(), 1024, [&](std::size_t begin, std::size_t end, int /*worker*/) {
     std::vector<std::pair<NodeId, float>> list;
     for (std::size_t node = begin; node < end; ++node) {

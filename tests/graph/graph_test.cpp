@@ -107,5 +107,18 @@ TEST(LocalityOrder, BringsShuffledGroupsTogetherOnAnyNumberOfThreads) {
   EXPECT_EQ(order, all_nodes(kNodes));
 }
 
+TEST(LocalityOrder, MovesHubsToTheFrontOfTheirWindowAndKeepsTheRestInOrder) {
+  constexpr NodeId kNodes = kHubWindow + 1000;
+  constexpr NodeId kStarSize = 100;
+  std::vector<Edge> edges;
+  for (NodeId node = 0; node < kNodes; ++node) {
+    if (node % kStarSize != 0) edges.push_back({node, node / kStarSize * kStarSize, 1});
+  }
+  std::vector<NodeId> expected = all_nodes(kNodes);
+  std::ranges::stable_sort(expected, {},
+                           [](NodeId node) { return std::pair(node / kHubWindow, node % kStarSize != 0); });
+  EXPECT_EQ(with_hubs_first(adjacency_of(kNodes, edges), all_nodes(kNodes)), expected);
+}
+
 }  // namespace
 }  // namespace entrain::testing
