@@ -114,6 +114,15 @@ bool is_unlike_edge_header(const Cells& cells) {
   return cells.size() > 3 || column_named(cells, "weight") != kNoColumn;
 }
 
+// pandas gives its index no name, and the other columns words or 0, 1, 2... Any other number makes it a faulty edge.
+bool is_header_of_index(const TableSample& sample, std::size_t row) {
+  const Cells& cells = sample.rows[row].cells;
+  for (std::size_t at = 1; at < cells.size(); ++at) {
+    if (is_number(cells[at]) && parse_integer<std::size_t>(cells[at]) != at - 1) return false;
+  }
+  return cells[0].empty() && row + 1 < sample.rows.size() && !sample.rows[row + 1].cells[0].empty();
+}
+
 // R's write.table gives no name to its column of row names.
 bool lacks_name_of_first_column(const TableSample& sample, std::size_t header) {
   const auto body = sample.rows_from(header + 1);
@@ -170,10 +179,8 @@ TableHead find_head(const TableSample& sample, const Options& options) {
   if (header == kNoColumn) {
     const std::size_t titles = count_titles(sample);
     const SampleRow& row = sample.rows[titles];
-    const bool has_index =
-        row.cells[0].empty() && titles + 1 < sample.rows.size() && !sample.rows[titles + 1].cells[0].empty();
     Cells commented = names_in_comment(sample, titles);
-    if (has_index || is_node_table_header(row.cells) ||
+    if (is_header_of_index(sample, titles) || is_node_table_header(row.cells) ||
         (is_unlike_edge_header(row.cells) && has_words_above_numbers(sample, titles, 0))) {
       header = titles;
     } else if (options.header == "yes" && commented.size() <= 3) {
@@ -185,6 +192,22 @@ TableHead find_head(const TableSample& sample, const Options& options) {
   TableHead head{header, header + 1, sample.rows[header].cells};
   if (lacks_name_of_first_column(sample, header)) head.names.insert(head.names.begin(), "");
   return head;
+}
+
+std::string_view comment_like_edge(const TableSample& sample) {
+  const auto is_node = [&](std::string_view name) {
+    return std::ranges::any_of(
+        sample.rows, [&](const SampleRow& row) { return name == row.cells[0] || name == cell_at(row.cells, 1); });
+  };
+  Cells cells;
+  Unescaped unused;
+  for (const std::string_view comment : sample.comments) {
+    if (!comment.starts_with('#') || !hash_may_start_name(comment, sample.dialect.delimiter)) continue;
+    split_cells(comment, {sample.dialect.delimiter, Quoting::none}, unused, cells);
+    if (cells.size() > 1 && cells.size() == sample.width && !cells[0].ends_with(':') && is_node(cells[1]))
+      return comment;
+  }
+  return {};
 }
 
 FirstRow judge_first_row(std::string_view source, std::string_view target, std::string_view weight) {

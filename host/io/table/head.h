@@ -20,6 +20,9 @@ std::size_t named_header_row(const TableSample& sample, const Options& options);
 
 TableHead find_head(const TableSample& sample, const Options& options);
 
+// A comment above the first row that may as well be an edge from a name such as "#tag". Else empty.
+std::string_view comment_like_edge(const TableSample& sample);
+
 // Whether "node3" and the like stand beside "node1".
 bool is_numbered_alike(std::string_view name, std::string_view other);
 

@@ -48,6 +48,7 @@ class TableReader {
     choose_columns(source_, sample_, head, options_, context_, layout, origin);
     if (layout.format.empty()) layout.format = plain_format(head);
     layout.warns_of_hashes = options_.format == "auto" && !is_tools;
+    if (layout.warns_of_hashes && head.names.empty()) warn_of_comment_like_edge();
     origin.format = layout.format;
     origin.header = head.first_row > head.titles;
     if (layout.weight_is_e_value) builder_.weights().expect_e_values();
@@ -57,6 +58,13 @@ class TableReader {
         options_.header == "auto" && !origin.header && !is_tools && layout.direction == kNoColumn;
     skip_rows(head.titles, head.first_row);
     return read_edge_rows(source_, layout, may_be_header, std::move(builder_), context_);
+  }
+
+  void warn_of_comment_like_edge() const {
+    const std::string_view comment = comment_like_edge(sample_);
+    if (comment.empty()) return;
+    context_.warn(
+        source_.located(0, "took " + in_quotes(comment) + " for a comment; if it is an edge, give --format tsv"));
   }
 
   std::string plain_format(const TableHead& head) const {
