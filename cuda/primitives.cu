@@ -29,9 +29,10 @@ void sort_pairs(Device& device, Buffer<std::uint64_t>& keys, Buffer<std::uint32_
   Buffer<std::uint32_t> other_values(device, values.size());
   cub::DoubleBuffer<std::uint64_t> both_keys(keys.data(), other_keys.data());
   cub::DoubleBuffer<std::uint32_t> both_values(values.data(), other_values.data());
+  // With a 32-bit count, CUB's kernel spills registers on Blackwell.
   with_workspace(device, "sort", [&](void* workspace, std::size_t& bytes) {
-    return cub::DeviceRadixSort::SortPairs(workspace, bytes, both_keys, both_values, static_cast<int>(keys.size()), 0,
-                                           key_bits, device.stream());
+    return cub::DeviceRadixSort::SortPairs(workspace, bytes, both_keys, both_values, keys.size(), 0, key_bits,
+                                           device.stream());
   });
   if (both_keys.Current() != keys.data()) keys = std::move(other_keys);
   if (both_values.Current() != values.data()) values = std::move(other_values);
