@@ -79,8 +79,8 @@ std::vector<NodeId> with_hubs_first(const Csr& graph, std::vector<NodeId> order)
     std::uint64_t degrees = 0;
     for (const NodeId node : window) degrees += graph.degree(node);
     for (const std::uint64_t times_mean : {1, 4}) {
-      std::ranges::stable_partition(
-          window, [&](NodeId node) { return graph.degree(node) * window.size() > times_mean * degrees; });
+      std::stable_partition(window.begin(), window.end(),
+                            [&](NodeId node) { return graph.degree(node) * window.size() > times_mean * degrees; });
     }
   }
   return order;
