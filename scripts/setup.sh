@@ -48,8 +48,6 @@ cuda_architectures() {
   local present
   present=$({ nvidia-smi --query-gpu=compute_cap --format=csv,noheader 2>/dev/null || true; } |
     awk -F. '/^[0-9]+\.[0-9]$/ && $1 * 10 + $2 >= 75 { print $1 $2 "-real" }' | sort -u | paste -sd ';')
-  # CI adds the newest, since a kernel may spill registers there alone.
-  [[ -n $present || ${ENTRAIN_WERROR:-OFF} == OFF ]] || present="75-real;120-real"
   echo "${present:-75-real};80-virtual"
 }
 

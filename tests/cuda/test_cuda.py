@@ -13,7 +13,7 @@ from bench.graphs import ROOT, graph_file
 from bench.measure import ENTRAIN, agreement, mcl_arguments, parse_clusters
 
 ENGINE_SUITE = ENTRAIN.with_name("entrain_tests")
-KERNEL_FILES = [path for path in sorted((ROOT / "cuda").glob("*.cu")) if "__global__" in path.read_text()]
+KERNEL_FILES = sorted((ROOT / "cuda").glob("*.cu"))
 MCL = ["-m", "mcl", "--output-format", "clusters", "-q"]
 
 needs_emulator = pytest.mark.skipif(not has_emulator(), reason="the emulator needs the CUDA 13 toolkit")
