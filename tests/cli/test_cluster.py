@@ -55,7 +55,7 @@ def test_info_gives_the_manifests_counts(entrain, data):
             assert (facts["nodes"], facts["edges"]) == (int(row[prefix + "nodes"]), int(row[prefix + "edges"])), row
 
 
-WHOLE = gzip.compress(b"".join(b"n%d\tn%d\n" % (n, n * 7 % 1000) for n in range(1000)))
+WHOLE = gzip.compress(b"".join(b"n%d\tn%d\n" % (n, n * 7 % 1000) for n in range(1000)), mtime=0)
 
 
 @pytest.mark.parametrize(

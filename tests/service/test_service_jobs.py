@@ -54,7 +54,7 @@ def test_a_finished_job_has_its_figures_and_shows_no_server_path(server, uploade
     assert sorted(os.listdir(server.data / "jobs" / job["id"])) == ["report.html", "result", "summary.json"]
 
 
-@pytest.mark.parametrize("content", [b"a\tb\t1\nb\tc\t-4\n", gzip.compress(b"a b\n" * 999)[:30]])
+@pytest.mark.parametrize("content", [b"a\tb\t1\nb\tc\t-4\n", gzip.compress(b"a b\n" * 999, mtime=0)[:30]])
 def test_a_bad_graph_fails_with_the_command_lines_message(server, entrain, tmp_path, content):
     (tmp_path / "bad.abc").write_bytes(content)
     job = server.finish(server.submit(server.upload(content, "bad.abc")))
