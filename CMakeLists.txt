@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(entrain VERSION 0.1.0 LANGUAGES CXX)
+project(entrain VERSION 0.2.0 LANGUAGES CXX)
 
 option(ENTRAIN_CUDA "Build the CUDA engines, if there is an nvcc" ON)
 option(ENTRAIN_PYTHON "Build the Python module, which needs nanobind; pip turns this on" OFF)

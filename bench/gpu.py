@@ -25,6 +25,7 @@ EMULATOR = ROOT / "build" / "release" / "emulator"
 EXPANSIONS = ("auto", "fused", "cusparse")
 COUNTED_GRAPHS = ["CA-GrQc.txt.gz", "CA-HepTh.txt.gz", "families-3000"]
 SCALABLE_GRAPHS = {
+    "flow-merge": ["eurosis", "openflights", "humap", "facebook_pages"],
     "mlrmcl": ["football.gml", "social-3000", "social-30000"],
     "rsgc": ["social-3000", "as20000102.txt"],
     "ocr-hk": ["social-3000", "as20000102.txt"],

@@ -7,7 +7,7 @@ import os
 import re
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import igraph
@@ -38,14 +38,20 @@ def graph_file(name: str) -> Path:
         if not (CACHE / f"{name}.truth.tsv").exists():
             write_graph(generated[1], int(generated[2]), CACHE / name, float(generated[3] or 0.3))
         return path
+    if (real := DATA / "real" / f"{name}.abc.gz").exists():
+        return _cached(path, lambda: gzip.decompress(real.read_bytes()).decode())
     if name not in manifest():
         raise SystemExit(f"no graph is named {name}; public graphs are looked for in {DATA} (set ENTRAIN_DATA)")
     source, kind = DATA / manifest()[name]["path"], manifest()[name]["format"]
     if kind == "mci":
         return source
+    return _cached(path, lambda: "".join(f"{a}\t{b}\t{weight:.9g}\n" for a, b, weight in _edges(source, kind)))
+
+
+def _cached(path: Path, text: Callable[[], str]) -> Path:
     if not path.exists():
         partial = path.with_suffix(f".{os.getpid()}")  # tests run side by side
-        partial.write_text("".join(f"{a}\t{b}\t{weight:.9g}\n" for a, b, weight in _edges(source, kind)))
+        partial.write_text(text())
         partial.replace(path)
     return path
 

@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from bench.default_method import truth_of
 from bench.graphs import graph_file
 from bench.measure import ENTRAIN, entrain_command, measure, print_table
+from bench.scoring import truth_of
 
 METHODS = ["mcl", "mlrmcl", "rmcl"]
 GRID = "1.2,1.3,1.4,1.5,1.6,1.8,2,2.5,3,4,6"

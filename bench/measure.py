@@ -2,10 +2,11 @@
 
 import os
 import signal
+import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from subprocess import PIPE
@@ -68,6 +69,15 @@ def agreement(first: Clusters, second: Clusters) -> float:
     if one.keys() != other.keys():
         raise ValueError(f"the clusterings differ in {len(one.keys() ^ other.keys())} nodes")
     return float(adjusted_rand_score(list(one.values()), [other[node] for node in one]))
+
+
+def with_means(rows: Iterable[tuple[str, Sequence[float]]]) -> Iterator[list[str]]:
+    """Named rows of figures, and a last row of their means."""
+    table = []
+    for name, figures in rows:
+        table.append(figures)
+        yield [name, *(f"{figure:.3f}" for figure in figures)]
+    yield ["mean", *(f"{statistics.mean(column):.3f}" for column in zip(*table, strict=True))]
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -17,7 +17,7 @@ ESTIMATED_GRAPHS = [
     "social-20000",
     "families-100000",
 ]
-FORMS = ["mcl", "mlrmcl", "mlrmcl --preset paper", "rsgc", "ocr-hk"]
+FORMS = ["mcl", "flow-merge", "mlrmcl", "mlrmcl --preset paper", "rsgc", "ocr-hk"]
 
 
 def _estimate_cells(name: str, threads: int) -> Iterator[str]:

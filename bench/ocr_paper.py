@@ -9,11 +9,11 @@ from typing import Any
 from scipy.optimize import linear_sum_assignment
 from sklearn.metrics.cluster import contingency_matrix
 
-from bench.default_method import ours, scores, truth_of
 from bench.graphs import graph_file
 from bench.measure import print_table
 from bench.planted import Labels, four_groups
 from bench.rsgc_paper import modularity, read_graph, result_of
+from bench.scoring import ours, scores, truth_of
 
 SEEDS = range(1, 21)
 Z_OUT = range(4, 9)

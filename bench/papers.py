@@ -7,16 +7,17 @@ from pathlib import Path
 
 import igraph
 
-from bench.default_method import load, named, ours, scores
 from bench.graphs import DATA, graph_file
 from bench.measure import Clusters, entrain_command, mcl_arguments, measure, parse_clusters, print_table
+from bench.real_graphs import load
+from bench.scoring import named, ours, scores
 
 GRAPHS = ["cora_full.edges.gz", "cit-hep-th.net.gz", "soc-Epinions1.txt.gz", "com-dblp.ungraph.txt.gz"]
 ENRICHMENT_HEADER = ["method", "clusters", "enriched", "-log10 p: best", "10th", "50th", "100th"]
 METHODS = {
     "R-MCL, paper": ["-m", "rmcl", "--preset", "paper"],
     "MLR-MCL, paper": ["--preset", "paper"],
-    "default": [],
+    "MLR-MCL, default": ["-m", "mlrmcl"],
 }
 
 

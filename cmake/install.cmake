@@ -19,7 +19,7 @@ add_dependencies(entrain_command entrain_shared) # so that what scripts/run buil
 install(TARGETS entrain_shared EXPORT entrain LIBRARY DESTINATION lib)
 install(DIRECTORY include/entrain DESTINATION include)
 install(EXPORT entrain NAMESPACE entrain:: FILE entrainConfig.cmake DESTINATION lib/cmake/entrain)
-write_basic_package_version_file(${PROJECT_BINARY_DIR}/entrainConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(${PROJECT_BINARY_DIR}/entrainConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/entrainConfigVersion.cmake DESTINATION lib/cmake/entrain)
 
 install(TARGETS entrain_command RUNTIME DESTINATION bin)

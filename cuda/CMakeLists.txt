@@ -20,3 +20,5 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp *.cu)
 list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/gpus.cpp)
 add_cuda_module(entrain_cuda ${sources})
 target_link_libraries(entrain_cuda PRIVATE CUDA::cusparse)
+# Their gains must round as the host's do.
+set_source_files_properties(modularity_levels.cu modularity_moves.cu PROPERTIES COMPILE_OPTIONS -fmad=false)

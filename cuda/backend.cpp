@@ -1,6 +1,7 @@
 // The library's one entry point: a backend on a GPU.
 #include "backend/cuda_library.h"
 #include "cuda/flow_engine.h"
+#include "cuda/modularity_engine.h"
 #include "cuda/regularised_engine.h"
 #include "cuda/sync_engines.h"
 #include "support/text.h"
@@ -34,6 +35,11 @@ class CudaBackend final : public Backend {
   std::unique_ptr<FrequencyEngine> frequency_engine(const Csr& graph, Array<Oscillator> oscillators,
                                                     const Context& context) override {
     return make_frequency_engine(graph, oscillators, device_, context);
+  }
+
+  std::unique_ptr<ModularityEngine> modularity_engine(const Csr& graph, Weighting weighting,
+                                                      const Context& context) override {
+    return make_modularity_engine(graph, weighting, device_, context);
   }
 
  private:

@@ -15,14 +15,18 @@ void with_workspace(Device& device, const char* action, const Call& call) {
   check(call(workspace.data(), bytes), action);
 }
 
-}  // namespace
-
-void exclusive_sum(Device& device, Buffer<int>& values) {
+template <class Number>
+void scan_in_place(Device& device, Buffer<Number>& values) {
   with_workspace(device, "scan", [&](void* workspace, std::size_t& bytes) {
     return cub::DeviceScan::ExclusiveSum(workspace, bytes, values.data(), values.data(),
                                          static_cast<int>(values.size()), device.stream());
   });
 }
+
+}  // namespace
+
+void exclusive_sum(Device& device, Buffer<int>& values) { scan_in_place(device, values); }
+void exclusive_sum(Device& device, Buffer<unsigned long long>& values) { scan_in_place(device, values); }
 
 void sort_pairs(Device& device, Buffer<std::uint64_t>& keys, Buffer<std::uint32_t>& values, int key_bits) {
   Buffer<std::uint64_t> other_keys(device, keys.size());

@@ -9,6 +9,7 @@ namespace entrain::gpu {
 
 // In place: each element becomes the sum of those before it.
 void exclusive_sum(Device& device, Buffer<int>& values);
+void exclusive_sum(Device& device, Buffer<unsigned long long>& values);
 
 // By the low `key_bits` of the keys.
 void sort_pairs(Device& device, Buffer<std::uint64_t>& keys, Buffer<std::uint32_t>& values, int key_bits);

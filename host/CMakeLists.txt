@@ -6,7 +6,7 @@ find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
 find_path(HIGHWAY_INCLUDE_DIR hwy/highway.h REQUIRED)
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS
-     backend/*.cpp flow/*.cpp graph/*.cpp io/*.cpp job/*.cpp quality/*.cpp report/*.cpp support/*.cpp sync/*.cpp)
+     backend/*.cpp flow/*.cpp graph/*.cpp io/*.cpp job/*.cpp merge/*.cpp quality/*.cpp report/*.cpp support/*.cpp sync/*.cpp)
 add_library(entrain STATIC ${library_sources})
 add_library(entrain::entrain ALIAS entrain)
 set_target_properties(entrain PROPERTIES POSITION_INDEPENDENT_CODE ON) # the CUDA library holds parts of it
@@ -15,7 +15,7 @@ target_compile_features(entrain PUBLIC cxx_std_20)
 target_include_directories(entrain PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
 target_include_directories(entrain SYSTEM PRIVATE ${FAST_FLOAT_INCLUDE_DIR} ${HIGHWAY_INCLUDE_DIR})
 target_link_libraries(entrain PRIVATE OpenMP::OpenMP_CXX fmt::fmt nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
-set_source_files_properties(job/api.cpp PROPERTIES COMPILE_DEFINITIONS ENTRAIN_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(job/run/api.cpp PROPERTIES COMPILE_DEFINITIONS ENTRAIN_VERSION="${PROJECT_VERSION}")
 
 include(io/libraries.cmake)
 include(report/page.cmake)

@@ -5,6 +5,7 @@
 
 #include "backend/flow_engine.h"
 #include "backend/frequency_engine.h"
+#include "backend/modularity_engine.h"
 #include "backend/phase_engine.h"
 #include "backend/regularised_engine.h"
 #include "support/context.h"
@@ -32,6 +33,10 @@ class Backend {
                                                     const Context& context) = 0;
   virtual std::unique_ptr<FrequencyEngine> frequency_engine(const Csr& graph, Array<Oscillator> oscillators,
                                                             const Context& context) = 0;
+
+  // The graph must outlive the engine.
+  virtual std::unique_ptr<ModularityEngine> modularity_engine(const Csr& graph, Weighting weighting,
+                                                              const Context& context) = 0;
 };
 
 }  // namespace entrain

@@ -14,7 +14,7 @@
 #include "cli/exit.h"
 #include "cli/log.h"
 #include "io/output_file.h"
-#include "job/score.h"
+#include "job/score/score.h"
 #include "support/text.h"
 
 namespace entrain {
@@ -42,7 +42,7 @@ Json figures_of(const Job& job, const Graph& graph, const JobOutcome& outcome, c
                           "clusters_by_size", "enrichment"}) {
     figures.erase(key);
   }
-  if (!outcome.sweep.rows.empty()) figures["chosen_inflation"] = outcome.sweep.rows[outcome.sweep.preferred].inflation;
+  if (!outcome.sweep.rows.empty()) figures["chosen_inflation"] = *outcome.swept_value;
   figures.update({{"iterations", outcome.result.iterations},
                   {"converged", outcome.result.converged},
                   {"backend", outcome.result.backend},

@@ -82,7 +82,8 @@ Json value_schema(const OptionSpec& spec) {
   }
   Json schema{{"type", "number"}, {"minimum", spec.lowest}, {"maximum", spec.highest}};
   if (spec.takes_sweep()) {
-    schema.update({{"type", Json::array({"number", "string"})}, {"pattern", "^(auto|[^,]+(,[^,]+)+)$"}});
+    schema.update({{"type", Json::array({"number", "string"})},
+                   {"pattern", spec.takes_auto() ? "^(auto|[^,]+(,[^,]+)+)$" : "^[^,]+(,[^,]+)+$"}});
   }
   return schema;
 }

@@ -5,8 +5,8 @@
 #include <string>
 #include <string_view>
 
-#include "job/json_text.h"
-#include "job/option_table.h"
+#include "job/facts/json_text.h"
+#include "job/options/option_table.h"
 
 namespace entrain {
 

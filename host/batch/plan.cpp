@@ -9,6 +9,7 @@
 
 #include "batch/json_options.h"
 #include "batch/paths.h"
+#include "job/methods.h"
 
 namespace entrain {
 namespace {
@@ -50,7 +51,7 @@ std::vector<Json> with_lists_split(const std::vector<Json>& values) {
     if (!value.is_string() || value.get<std::string>() == kAutomaticInflation) {
       split.push_back(value);
     } else {
-      for (const double number : inflations_of(value.get<std::string>())) split.emplace_back(number);
+      for (const double number : values_of_list(value.get<std::string>())) split.emplace_back(number);
     }
   }
   return split;
@@ -161,7 +162,9 @@ class Planner {
       points /= axis.values.size();
       planned.settings[axis.key] = axis.values[point / points % axis.values.size()];
     }
-    assign(planned.job, "method", planned.settings.value("method", Json()));
+    Job whole;
+    for (const Axis& axis : axes) assign(whole, axis.key, planned.settings[axis.key]);
+    planned.job.method = method_of(whole).name;
     for (const Axis& axis : axes) {
       const OptionSpec* spec = find_option(axis.key);
       const Json& value = planned.settings[axis.key];

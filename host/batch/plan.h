@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "job/json_text.h"
-#include "job/option_table.h"
+#include "job/facts/json_text.h"
+#include "job/options/option_table.h"
 
 namespace entrain {
 

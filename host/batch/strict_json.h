@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "job/json_text.h"
+#include "job/facts/json_text.h"
 
 namespace entrain {
 

@@ -9,9 +9,9 @@
 #include "batch/batch.h"
 #include "cli/console.h"
 #include "io/output_file.h"
-#include "job/option_table.h"
-#include "job/score.h"
-#include "job/summary.h"
+#include "job/facts/summary.h"
+#include "job/options/option_table.h"
+#include "job/score/score.h"
 #include "manual/manual_commands.h"
 #include "service/serve.h"
 

@@ -69,8 +69,9 @@ void run_on_console(const Job& job, Console::Level level) {
   const bool is_talkative = level == Console::Level::everything;
   if (!writes_clusters(job)) {
     (OutputFile(job.summary == "-" || job.report == "-" ? "/dev/stderr" : "-") << sweep_table(outcome.sweep)).commit();
-    if (is_talkative) say("entrain: to keep the clusters too, add -o 'clusters-{inflation}.tsv'\n");
-  } else if (is_talkative && !job.sweep.empty()) {
+    if (is_talkative)
+      say(fmt::format("entrain: to keep the clusters too, add -o 'clusters-{{{}}}.tsv'\n", outcome.sweep.option));
+  } else if (is_talkative && outcome.swept_value) {
     say(sweep_table(outcome.sweep));
   }
   console.closing_line(outcome);

@@ -4,7 +4,7 @@
 #include <chrono>
 #include <string>
 
-#include "job/job.h"
+#include "job/run/job.h"
 
 namespace entrain {
 

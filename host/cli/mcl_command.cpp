@@ -10,7 +10,7 @@
 
 #include "cli/commands.h"
 #include "cli/console.h"
-#include "job/option_table.h"
+#include "job/options/option_table.h"
 #include "support/text.h"
 
 namespace entrain {
@@ -96,7 +96,8 @@ class MclCommand {
     const auto* alias = std::ranges::find(kAliases, flag, [](const auto& pair) { return pair.first; });
     if (alias != kAliases.end()) {
       option_named(alias->second).set(job_, value_for(flag), flag);
-      if (!job_.sweep.empty()) throw InputError("mcl's -I takes one number; `entrain cluster` takes several, or auto");
+      if (!job_.inflations.empty())
+        throw InputError("mcl's -I takes one number; `entrain cluster` takes several, or auto");
       if (flag == "-te") job_.threads = std::max(job_.threads, 1);
       // mcl turns this into a whole -P, by way of a float.
       if (flag == "-p" && job_.cutoff > 0) job_.cutoff = 1 / std::floor(1.0 / static_cast<float>(*job_.cutoff));

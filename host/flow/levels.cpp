@@ -6,7 +6,7 @@
 #include "flow/transition.h"
 #include "graph/contract.h"
 #include "graph/matching.h"
-#include "graph/modularity_moves.h"
+#include "graph/reweight.h"
 
 namespace entrain {
 

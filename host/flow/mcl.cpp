@@ -7,9 +7,9 @@
 
 #include "flow/attractors.h"
 #include "flow/transition.h"
-#include "graph/locality_order.h"
 #include "graph/parked_graph.h"
 #include "graph/stored.h"
+#include "merge/locality_order.h"
 #include "support/text.h"
 
 namespace entrain {
@@ -79,11 +79,12 @@ Pruning pruning_for(const Options& options) {
           .recover_mass = static_cast<float>(options.recover_percent / 100)};
 }
 
-InflationRun prepared_mcl(const Csr& graph, const Options& options, Backend& backend, const Context& context) {
+PreparedRun prepared_mcl(const GraphData& data, const Options& options, Backend& backend, const Context& context) {
   context.progress("ordering");
-  return [&, order = with_hubs_first(graph, locality_order(graph, context))](double inflation,
-                                                                             const Checkpoint& checkpoint) {
-    return flow_to_attractors(graph, order, inflation, options, backend, checkpoint.part("flow"), context);
+  const Csr& graph = data.adjacency;
+  return [&, order = with_hubs_first(graph, locality_order(graph, backend, context))](const RunRequest& request,
+                                                                                      const Checkpoint& checkpoint) {
+    return flow_to_attractors(graph, order, request.inflation, options, backend, checkpoint.part("flow"), context);
   };
 }
 

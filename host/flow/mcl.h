@@ -1,7 +1,8 @@
 #pragma once
 
 #include "backend/backend.h"
-#include "flow/inflation_run.h"
+#include "graph/graph_data.h"
+#include "graph/prepared_run.h"
 
 namespace entrain {
 
@@ -13,6 +14,6 @@ Pruning pruning_for(const Options& options);
 // Counts, reports and traces a step, and notes whether it has converged.
 void record_step(const FlowStep& step, Clustering& clustering, const Context& context);
 
-InflationRun prepared_mcl(const Csr& graph, const Options& options, Backend& backend, const Context& context);
+PreparedRun prepared_mcl(const GraphData& graph, const Options& options, Backend& backend, const Context& context);
 
 }  // namespace entrain

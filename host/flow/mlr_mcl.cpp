@@ -12,7 +12,6 @@
 #include "flow/levels.h"
 #include "flow/transition.h"
 #include "graph/components.h"
-#include "graph/modularity_moves.h"
 #include "graph/reweight.h"
 #include "graph/stored.h"
 #include "quality/cuts.h"
@@ -193,11 +192,12 @@ class MultilevelFlow {
 
 }  // namespace
 
-InflationRun prepared_mlr_mcl(const GraphData& graph, const Options& options, Backend& backend,
-                              const Context& context) {
+PreparedRun prepared_mlr_mcl(const GraphData& graph, const Options& options, Backend& backend, const Context& context) {
   context.progress("weighting");
-  return [method = std::make_shared<MultilevelFlow>(graph, options, backend, context)](
-             double inflation, const Checkpoint& checkpoint) { return method->run(inflation, checkpoint); };
+  return [method = std::make_shared<MultilevelFlow>(graph, options, backend, context)](const RunRequest& request,
+                                                                                       const Checkpoint& checkpoint) {
+    return method->run(request.inflation, checkpoint);
+  };
 }
 
 }  // namespace entrain

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "backend/backend.h"
-#include "flow/inflation_run.h"
 #include "graph/graph_data.h"
+#include "graph/prepared_run.h"
 
 namespace entrain {
 
@@ -10,6 +10,6 @@ namespace entrain {
 inline constexpr std::uint32_t kMostRegularisedEntries = 12;
 
 // Also R-MCL, which is the same at depth 0. Every cluster is connected.
-InflationRun prepared_mlr_mcl(const GraphData& graph, const Options& options, Backend& backend, const Context& context);
+PreparedRun prepared_mlr_mcl(const GraphData& graph, const Options& options, Backend& backend, const Context& context);
 
 }  // namespace entrain

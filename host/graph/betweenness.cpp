@@ -16,6 +16,7 @@
 #include "graph/frontier.h"
 #include "support/hash.h"
 #include "support/parallel.h"
+#include "support/prefetch.h"
 
 namespace entrain {
 namespace {
@@ -71,7 +72,7 @@ class Searches {
   void for_each_row(NodeId node, const Array<Row>& rows, const Visit& visit) const {
     const std::uint64_t last = graph_.entries() - 1;
     for (std::uint64_t arc = graph_.offsets[node], end = graph_.offsets[node + 1]; arc < end; ++arc) {
-      __builtin_prefetch(&rows[graph_.targets[std::min(arc + kAhead, last)]]);
+      prefetch(&rows[graph_.targets[std::min(arc + kAhead, last)]]);
       visit(arc, rows[graph_.targets[arc]]);
     }
   }

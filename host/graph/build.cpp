@@ -1,15 +1,15 @@
 // Edges to CSR. Writing each arc straight to its node would miss the cache every time, so arcs are first dealt into
-// buckets of consecutive nodes, and each bucket is then radix-sorted within the cache.
+// buckets of consecutive nodes, and each bucket is then sorted within the cache.
 #include "graph/build.h"
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <cstring>
 #include <limits>
 #include <numeric>
 #include <utility>
 
+#include "graph/list_sorter.h"
 #include "graph/waiting_batches.h"
 #include "support/parallel.h"
 
@@ -17,16 +17,9 @@ namespace entrain {
 namespace {
 
 constexpr std::uint64_t kArcsPerBucket = 1 << 15;
-constexpr int kDigitBits = 11;
 
 // In a directed graph, the weight of the entry that only mirrors an arc.
 constexpr float kMirror = -1;
-
-// The key is the source's place in its bucket, then the target.
-struct Arc {
-  std::uint64_t key;
-  float weight;
-} __attribute__((packed, aligned(4)));
 
 struct Buckets {
   int shift = 0;  // a node's bucket is node >> shift
@@ -88,28 +81,16 @@ Buckets deal_arcs(NodeId node_count, std::uint64_t edges, EdgeBatches& batches, 
 }
 
 struct SortSpace {
-  Array<Arc> arcs;
-  Array<Arc> spare;
-
-  void sort(std::size_t count, int key_bits) {
-    with_room(spare, count);
-    for (int low_bit = 0; low_bit < key_bits; low_bit += kDigitBits) {
-      const auto digit = [&](const Arc& arc) { return (arc.key >> low_bit) & ((1U << kDigitBits) - 1); };
-      std::array<std::size_t, 1U << kDigitBits> places{};
-      for (std::size_t at = 0; at < count; ++at) ++places[digit(arcs[at])];
-      std::size_t total = 0;
-      for (std::size_t& place : places) total += std::exchange(place, total);
-      for (std::size_t at = 0; at < count; ++at) spare[places[digit(arcs[at])]++] = arcs[at];
-      arcs.swap(spare);
-    }
-  }
+  Array<ListEntry> arcs;
+  Array<std::uint64_t> ends;  // of each node's
+  ListSorter sorter;
 };
 
 // The weight of arcs that have the same ends.
-float merged_weight(std::span<const Arc> arcs, Repeats rule, std::uint64_t& repeats) {
+float merged_weight(std::span<const ListEntry> arcs, Repeats rule, std::uint64_t& repeats) {
   std::uint64_t count = 0;
   double weight = 0;
-  for (const Arc& arc : arcs) {
+  for (const ListEntry& arc : arcs) {
     const double next = arc.weight;
     if (next == kMirror) continue;
     if (count++ == 0 || rule == Repeats::sum || rule == Repeats::mean) {
@@ -132,21 +113,29 @@ std::uint64_t merge_bucket(const Buckets& buckets, std::size_t bucket, Repeats r
                            std::uint64_t& repeats) {
   const std::uint64_t start = buckets.starts[bucket];
   const std::uint64_t count = buckets.starts[bucket + 1] - start;
-  const auto target_bits = static_cast<int>(std::bit_width(csr.size()));
-  with_room(space.arcs, count);
+  const std::size_t first_node = bucket << buckets.shift;
+  space.ends.assign(std::min(std::size_t{1} << buckets.shift, csr.size() - first_node), 0);
+  for (std::uint64_t at = start; at < start + count; ++at) ++space.ends[buckets.sources[at]];
+  std::uint64_t total = 0;
+  for (std::uint64_t& place : space.ends) total += std::exchange(place, total);
+  ListEntry* arcs = with_room(space.arcs, count);
   for (std::uint64_t at = start; at < start + count; ++at) {
-    space.arcs[at - start] = {std::uint64_t{buckets.sources[at]} << target_bits | csr.targets[at], csr.weights[at]};
+    arcs[space.ends[buckets.sources[at]]++] = {csr.targets[at], csr.weights[at]};
   }
-  space.sort(count, target_bits + buckets.shift);
 
+  const auto target_bits = static_cast<int>(std::bit_width(csr.size()));
   std::uint64_t end = start;
-  for (std::uint64_t at = 0, next = 0; at < count; at = next) {
-    const Arc arc = space.arcs[next++];
-    while (next < count && space.arcs[next].key == arc.key) ++next;
-    csr.targets[end] = static_cast<NodeId>(arc.key & ((std::uint64_t{1} << target_bits) - 1));
-    csr.weights[end++] =
-        next == at + 1 ? std::max(float{arc.weight}, 0.0F) : merged_weight({&space.arcs[at], next - at}, rule, repeats);
-    ++csr.offsets[(bucket << buckets.shift) + (arc.key >> target_bits) + 1];
+  for (std::uint64_t node = 0, begin = 0; node < space.ends.size(); begin = space.ends[node++]) {
+    const std::span<const ListEntry> list = space.sorter.sorted({arcs + begin, arcs + space.ends[node]}, target_bits);
+    const std::uint64_t list_start = end;
+    for (std::size_t at = 0, next = 0; at < list.size(); at = next) {
+      const ListEntry arc = list[next++];
+      while (next < list.size() && list[next].target == arc.target) ++next;
+      csr.targets[end] = arc.target;
+      csr.weights[end++] =
+          next == at + 1 ? std::max(arc.weight, 0.0F) : merged_weight(list.subspan(at, next - at), rule, repeats);
+    }
+    csr.offsets[first_node + node + 1] = end - list_start;
   }
   return end - start;
 }

@@ -17,7 +17,7 @@ struct Clustering {
   int iterations = 0;
   bool converged = false;
 
-  std::vector<std::vector<NodeId>> coarser;  // labels from each coarser level, finest first
+  std::vector<std::vector<NodeId>> coarser;  // Result::levels
   std::optional<double> balance;
   std::string choice;  // why these settings
   std::vector<std::uint8_t> outliers;

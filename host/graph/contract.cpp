@@ -34,20 +34,4 @@ Csr contract(const Csr& graph, const Partition& groups, double scale, const Cont
   return coarse;
 }
 
-Csr without_loops(const Csr& graph, const Context& context) {
-  Csr links;
-  for (NodeId node = 0; node < graph.size(); ++node) {
-    links.offsets.push_back(graph.degree(node) - std::ranges::count(graph.targets_of(node), node));
-  }
-  links.allocate_from_lengths();
-  parallel_for(context, graph.size(), 256, [&](std::size_t node) {
-    std::vector<std::pair<NodeId, float>> list;
-    graph.for_each(node, [&](NodeId target, float weight) {
-      if (target != node) list.emplace_back(target, weight);
-    });
-    links.set_sorted(node, list);
-  });
-  return links;
-}
-
 }  // namespace entrain

@@ -10,7 +10,4 @@ namespace entrain {
 // edges become its loop. The lists are not sorted.
 Csr contract(const Csr& graph, const Partition& groups, double scale, const Context& context);
 
-// A contracted graph made an ordinary one: no loops, and sorted lists.
-Csr without_loops(const Csr& graph, const Context& context);
-
 }  // namespace entrain

@@ -54,13 +54,6 @@ struct Csr {
     targets.resize(entries());
     weights.resize(entries());
   }
-  void set_sorted(std::size_t node, std::span<std::pair<NodeId, float>> list) {
-    std::sort(list.begin(), list.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
-    for (std::uint64_t at = offsets[node]; const auto& [target, weight] : list) {
-      targets[at] = target;
-      weights[at++] = weight;
-    }
-  }
 };
 
 // 0 if there are none.

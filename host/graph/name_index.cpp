@@ -1,25 +1,13 @@
 #include "graph/name_index.h"
 
-#include <cstring>
 #include <functional>
 
 #include "entrain/error.h"
 #include "support/text.h"
 
 namespace entrain {
-namespace {
-
-template <class Word>
-Word load(const char* bytes) {
-  Word word;
-  std::memcpy(&word, bytes, sizeof word);
-  return word;
-}
-
-}  // namespace
-
 // Overlapping loads cover every byte without reading past the name; with the length they identify it.
-NameIndex::Key NameIndex::key(std::string_view name) {
+NameIndex::Key NameIndex::text_key(std::string_view name) {
   const char* text = name.data();
   const std::size_t size = name.size();
   if (size > 11) return {std::hash<std::string_view>()(name), kHashed};
@@ -31,22 +19,37 @@ NameIndex::Key NameIndex::key(std::string_view name) {
   return {size == 0 ? 0 : byte(0) << 16 | byte(size / 2) << 8 | byte(size - 1), length};
 }
 
-NodeId NameIndex::find_or_add(std::string_view name, Key key) {
-  Slot& slot = slots_[slot_of(name, key)];
-  if (slot.node != kNoNode) return slot.node;
+NodeId NameIndex::add(std::string_view name, Key key) {
+  constexpr std::uint64_t kMostNumbersPerName = 8;
   const NodeId node = names_.size();
   if (node == kMaxNodes) throw InputError("the graph has more than the limit of " + counted(kMaxNodes, "node"));
-  slot = {key.head, key.tail, node};
+  if (node == 0) {
+    prefix_ = name.substr(0, name.find_last_not_of("0123456789") + 1);
+    key = this->key(name);
+  }
   names_.push_back(name);
-  if (names_.size() > slots_.size() / 8 * 3) grow();
+  if (key.tail == kNumbered && !is_dense(key) && key.head < kMostNumbersPerName * (std::uint64_t{node} + 128)) {
+    by_number_.resize(std::bit_ceil(key.head + 1), kNoNode);
+    rehash(slots_.size());
+  }
+  if (is_dense(key)) return by_number_[key.head] = node;
+  slots_[slot_of(name, key)] = {key.head, key.tail, node};
+  if (++used_slots_ > slots_.size() / 8 * 3) rehash(2 * slots_.size());
   return node;
 }
 
-void NameIndex::grow() {
-  const Array<Slot> old = std::exchange(slots_, Array<Slot>(slots_.size() * 2));
+// Numbers that the array now reaches move there.
+void NameIndex::rehash(std::size_t slot_count) {
+  const Array<Slot> old = std::exchange(slots_, Array<Slot>(slot_count));
   for (const Slot& slot : old) {
     if (slot.node == kNoNode) continue;
-    std::size_t at = home({slot.head, slot.tail});
+    const Key key{slot.head, slot.tail};
+    if (is_dense(key)) {
+      by_number_[key.head] = slot.node;
+      --used_slots_;
+      continue;
+    }
+    std::size_t at = home(key);
     while (slots_[at].node != kNoNode) at = (at + 1) & (slots_.size() - 1);
     slots_[at] = slot;
   }

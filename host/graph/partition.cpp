@@ -39,6 +39,20 @@ Partition with_nodes_apart(const Partition& groups, std::span<const std::uint8_t
   return numbered_largest_first(std::move(labels));
 }
 
+Partition common_parts(const Partition& first, const Partition& second) {
+  const Members members(first);
+  std::vector<NodeId> labels(first.labels.size());
+  std::vector<NodeId> leaders(second.count, kNoNode);
+  for (NodeId group = 0; group < first.count; ++group) {
+    for (const NodeId node : members[group]) {
+      NodeId& leader = leaders[second.labels[node]];
+      if (leader == kNoNode || first.labels[leader] != group) leader = node;
+      labels[node] = leader;
+    }
+  }
+  return numbered_by_first_node(std::move(labels));
+}
+
 std::vector<NodeId> group_sizes(std::span<const NodeId> labels, NodeId count) {
   std::vector<NodeId> sizes(count);
   for (const NodeId label : labels) ++sizes[label];

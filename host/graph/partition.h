@@ -21,6 +21,9 @@ Partition numbered_largest_first(std::vector<NodeId> labels);
 // Each marked node becomes a group of its own. Numbered largest first.
 Partition with_nodes_apart(const Partition& groups, std::span<const std::uint8_t> marks);
 
+// The nodes that share a group in both.
+Partition common_parts(const Partition& first, const Partition& second);
+
 std::vector<NodeId> group_sizes(std::span<const NodeId> labels, NodeId count);
 
 // The nodes of each group, in ascending order.
@@ -32,6 +35,9 @@ class Members {
   std::span<const NodeId> operator[](std::size_t group) const {
     return {nodes_.data() + starts_[group], starts_[group + 1] - starts_[group]};
   }
+
+  // Those of this group and all later ones.
+  std::span<const NodeId> from(std::size_t group) const { return std::span(nodes_).subspan(starts_[group]); }
 
  private:
   std::vector<NodeId> starts_;

@@ -1,11 +1,20 @@
 #include "graph/reweight.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "graph/shared_neighbours.h"
 #include "support/parallel.h"
 
 namespace entrain {
+
+std::vector<double> weighted_degrees(const Csr& graph, const Context& context) {
+  std::vector<double> degrees(graph.size());
+  parallel_for(context, graph.size(), 4096, [&](std::size_t node) {
+    degrees[node] = std::accumulate(graph.weights_of(node).begin(), graph.weights_of(node).end(), 0.0);
+  });
+  return degrees;
+}
 
 bool has_equal_weights(const Csr& graph) {
   const float heaviest = heaviest_of(graph.weights);

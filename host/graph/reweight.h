@@ -1,10 +1,15 @@
 // The same edges under other weights.
 #pragma once
 
+#include <vector>
+
 #include "graph/csr.h"
 #include "support/context.h"
 
 namespace entrain {
+
+// Each node's total weight, its loop included.
+std::vector<double> weighted_degrees(const Csr& graph, const Context& context);
 
 // Whether every edge that has weight has the same.
 bool has_equal_weights(const Csr& graph);

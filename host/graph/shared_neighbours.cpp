@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "support/parallel.h"
+#include "support/prefetch.h"
 
 namespace entrain {
 
@@ -18,8 +19,8 @@ Array<std::uint32_t> shared_neighbours(const Csr& graph, const Context& context)
       for (std::uint64_t arc = graph.offsets[node]; arc < graph.offsets[node + 1]; ++arc) {
         constexpr std::uint64_t kAhead = 8;
         if (arc + 2 * kAhead < graph.entries()) {
-          __builtin_prefetch(&graph.offsets[graph.targets[arc + 2 * kAhead]]);
-          __builtin_prefetch(graph.targets_of(graph.targets[arc + kAhead]).data());
+          prefetch(&graph.offsets[graph.targets[arc + 2 * kAhead]]);
+          prefetch(graph.targets_of(graph.targets[arc + kAhead]).data());
         }
         const NodeId other = graph.targets[arc];
         if (std::pair(graph.degree(other), other) > std::pair(graph.degree(node), node)) continue;

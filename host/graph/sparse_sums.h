@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <utility>
 
 #include "graph/csr.h"
 
@@ -10,7 +11,7 @@ namespace entrain {
 template <class Number>
 class SparseSums {
  public:
-  explicit SparseSums(NodeId node_count) : sums_(node_count, 0), nodes_(std::size_t{node_count} + 1) {}
+  explicit SparseSums(std::size_t node_count) : sums_(node_count, 0), nodes_(node_count + 1) {}
 
   // Free of branches, since whether a node is new can't be predicted.
   void add(NodeId node, Number amount) {
@@ -18,6 +19,22 @@ class SparseSums {
     nodes_[count_] = node;
     count_ += static_cast<std::size_t>(before == 0) & static_cast<std::size_t>(amount > 0);
     sums_[node] = before + amount;
+  }
+
+  // The same for node_at(at) and amount_at(at) over a range, with the count in a register.
+  template <class NodeAt, class AmountAt>
+  void add_all(std::uint64_t begin, std::uint64_t end, const NodeAt& node_at, const AmountAt& amount_at) {
+    Number* sums = sums_.data();
+    NodeId* next = nodes_.data() + count_;
+    for (std::uint64_t at = begin; at < end; ++at) {
+      const NodeId node = node_at(at);
+      const Number amount = amount_at(at);
+      const Number before = sums[node];
+      *next = node;
+      next += static_cast<std::size_t>(before == 0) & static_cast<std::size_t>(amount > 0);
+      sums[node] = before + amount;
+    }
+    count_ = next - nodes_.data();
   }
 
   void add_scaled(std::span<const NodeId> nodes, const float* amounts, Number factor) {
@@ -30,12 +47,10 @@ class SparseSums {
   // Calls visit(node, sum) for each positive sum, in the order that they were first touched, and starts afresh.
   template <class Visit>
   void drain(const Visit& visit) {
-    for (std::size_t at = 0; at < count_; ++at) {
-      const NodeId node = nodes_[at];
-      visit(node, sums_[node]);
-      sums_[node] = 0;
+    Number* sums = sums_.data();
+    for (const NodeId node : std::span(nodes_.data(), std::exchange(count_, 0))) {
+      visit(node, std::exchange(sums[node], 0));
     }
-    count_ = 0;
   }
 
  private:

@@ -39,7 +39,7 @@ double WeightReader::number_in(std::string_view text, std::uint64_t line) const 
   source_->fail(line, "the weight " + in_quotes(text) + " " + cause);
 }
 
-std::optional<float> WeightReader::read(std::string_view text, std::uint64_t line) {
+std::optional<float> WeightReader::read_by_every_rule(std::string_view text, std::uint64_t line) {
   const auto fail = [&](const char* cause) { source_->fail(line, "the weight " + in_quotes(text) + cause); };
   double value = 1;
   if (ignored_) text = {};

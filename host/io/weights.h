@@ -26,7 +26,11 @@ class WeightReader {
   void expect_on_every_edge() { weights_are_expected_ = true; }
 
   // Empty text stands for 1. Returns nothing if --min-weight drops the edge.
-  std::optional<float> read(std::string_view text, std::uint64_t line);
+  std::optional<float> read(std::string_view text, std::uint64_t line) {
+    if (!text.empty() || neg_log_ || min_weight_) return read_by_every_rule(text, line);
+    ++missing_;
+    return 1;
+  }
 
   // As it is written. Throws InputError if it is not a finite number.
   double number_in(std::string_view text, std::uint64_t line) const;
@@ -40,6 +44,8 @@ class WeightReader {
   void finish(Origin& origin, const Context& context) const;
 
  private:
+  std::optional<float> read_by_every_rule(std::string_view text, std::uint64_t line);
+
   const TextSource* source_;
   bool neg_log_;
   std::optional<double> min_weight_;

@@ -1,22 +1,48 @@
+// Every method, once. The choices of --method, which options each takes, the memory estimates and the report's title
+// all follow from this table.
 #pragma once
 
 #include <span>
 #include <string_view>
 #include <vector>
 
-#include "backend/choice.h"
-#include "graph/clustering.h"
+#include "backend/backend.h"
 #include "graph/graph_data.h"
+#include "graph/prepared_run.h"
 
 namespace entrain {
 
-// Runs the method that the options name, on the engine and within the budget that they allow, once for each of the
-// ascending `inflations` in place of their own. Each run is added to `runs` as it ends.
-BackendChoice run_method(const GraphData& graph, const Options& options, std::span<const double> inflations,
-                         const Context& context, std::vector<Clustering>& runs);
+// Bytes for each node and for each arc.
+struct Footprint {
+  double node;
+  double arc;
+  double node_and_thread = 0;
+};
 
-void warn_unless_converged(const Clustering& clustering, std::string_view run_name, const Context& context);
+// Columns of flow take memory that no footprint can give.
+enum class FlowMatrix { none, regularised, markov };
 
-Result result_of(Clustering clustering, const BackendChoice& backend);
+struct MemoryModel {
+  Footprint host;  // beside the graph's own
+  Footprint device;
+  FlowMatrix flow = FlowMatrix::none;
+};
+
+struct Method {
+  std::string_view name;
+  std::string_view title;
+  std::vector<std::string_view> options;  // of those that not every method takes
+  MemoryModel memory;
+  PreparedRun (*prepare)(const GraphData&, const Options&, Backend&, const Context&);
+};
+
+// The default comes first.
+std::span<const Method> method_table();
+
+// Release 0.1.0's default. A call that names no method but gives one of its settings still gets it.
+inline constexpr std::string_view kFormerDefault = "mlrmcl";
+
+// The one that checked options name, in any letter case, or else imply.
+const Method& method_of(const Options& options);
 
 }  // namespace entrain

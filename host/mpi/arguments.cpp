@@ -7,6 +7,7 @@
 #include <array>
 #include <vector>
 
+#include "entrain/entrain.h"
 #include "support/text.h"
 
 namespace entrain::mpi {
@@ -53,7 +54,8 @@ void set_option(Job& job, const OptionSpec& spec, std::string_view text) {
   spec.set(job, text, spec.flag());
   if (job.method != "mcl")
     throw InputError("entrain-mpi has only --method mcl; use `entrain cluster` for " + job.method);
-  if (!job.sweep.empty()) throw InputError("entrain-mpi takes one number for --inflation; run it once for each value");
+  if (!job.inflations.empty())
+    throw InputError("entrain-mpi takes one number for --inflation; run it once for each value");
 }
 
 // The table, as getopt_long() wants it.

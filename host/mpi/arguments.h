@@ -4,7 +4,7 @@
 #include <span>
 #include <string>
 
-#include "job/option_table.h"
+#include "job/options/option_table.h"
 
 namespace entrain::mpi {
 

@@ -11,8 +11,8 @@
 #include "cli/console.h"
 #include "io/write_clusters.h"
 #include "io/write_graphml.h"
-#include "job/json_text.h"
-#include "job/methods.h"
+#include "job/facts/json_text.h"
+#include "job/run/run_method.h"
 #include "mpi/arguments.h"
 #include "mpi/distributed_mcl.h"
 #include "mpi/graph_blocks.h"
@@ -87,8 +87,8 @@ void run_spread_job(const Grid& grid, const Job& job) {
   std::optional<OutputFile> summary;
   grid.all.on_first([&] {
     check_job(job);
-    output.emplace(path_at_inflation(job.output, job.inflation));
-    if (!job.summary.empty()) summary.emplace(path_at_inflation(job.summary, job.inflation));
+    output.emplace(path_at_value(job.output, job, job.inflation));
+    if (!job.summary.empty()) summary.emplace(path_at_value(job.summary, job, job.inflation));
   });
   Console console(level_of(grid, job));
   Observer observer = console.observer();

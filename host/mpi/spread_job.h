@@ -1,6 +1,6 @@
 #pragma once
 
-#include "job/job.h"
+#include "job/run/job.h"
 #include "mpi/grid.h"
 
 namespace entrain::mpi {

@@ -12,9 +12,9 @@
 #include "io/output_file.h"
 #include "io/table/column_names.h"
 #include "io/weights.h"
-#include "job/option_table.h"
-#include "job/score.h"
-#include "job/summary.h"
+#include "job/facts/summary.h"
+#include "job/options/option_table.h"
+#include "job/score/score.h"
 #include "python/arrays.h"
 #include "python/watch.h"
 #include "quality/cuts.h"
@@ -99,11 +99,16 @@ void bind_options(nb::module_& module) {
       .def_prop_ro("allowed", &OptionSpec::allowed)
       .def_prop_ro("default", &OptionSpec::default_text)
       .def_prop_ro("takes_sweep", &OptionSpec::takes_sweep)
+      .def_prop_ro("chooses_method", &OptionSpec::chooses_method)
       .def_ro("placeholder", &OptionSpec::placeholder);
   module.def("option_table", [] { return std::vector(option_table().begin(), option_table().end()); });
 
   nb::class_<Job>(module, "Job")
-      .def("__init__", [](Job* job) { (new (job) Job())->print_clusters = false; })
+      .def("__init__",
+           [](Job* job) {
+             (new (job) Job())->print_clusters = false;
+             job->returns_levels = true;
+           })
       .def_ro("quiet", &Job::quiet)
       .def("set", [](Job& job, std::string_view name,
                      const nb::bytes& text) { option_named(name).set(job, string_of(text), name); })

@@ -2,7 +2,7 @@
 find_library(ZLIB_LIBRARY z REQUIRED)
 target_link_libraries(entrain PRIVATE ${ZLIB_LIBRARY})
 
-set(report_scripts elements charts layout map method names table main)
+set(report_scripts elements charts layout map levels method names table main)
 list(TRANSFORM report_scripts REPLACE ".+" "report/page/\\0.js")
 entrain_embed(entrain kReportMarkup report/page/report.html)
 entrain_embed(entrain kReportStyle report/page/report.css)

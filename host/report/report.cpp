@@ -5,6 +5,7 @@
 #include <map>
 #include <nlohmann/json.hpp>
 
+#include "quality/cuts.h"
 #include "report/cluster_facts.h"
 #include "report/packed_names.h"
 #include "support/memory_budget.h"
@@ -44,9 +45,10 @@ Data size_counts(const Members& members, NodeId clusters) {
   return counts;
 }
 
-Data table_rows(const GraphData& graph, const Result& result, const Members& members, const Context& context) {
+Data table_rows(const GraphData& graph, const Result& result, const Members& members, NodeId most_rows,
+                const Context& context) {
   Data rows = Data::array();
-  const NodeId count = std::min(result.clusters, kMostTableRows);
+  const NodeId count = std::min(result.clusters, most_rows);
   for (const ClusterFacts& facts : cluster_facts(graph.adjacency, result.labels, members, count, context)) {
     Data hubs = Data::array();
     for (const NodeId hub : facts.hubs) hubs.push_back(label_for(graph.names[hub]));
@@ -68,6 +70,39 @@ Data map_data(const GraphData& graph, const Result& result) {
     map["nodes"].push_back({label_for(graph.names[node]), result.labels[node], is_outlier});
   }
   return map;
+}
+
+// What the overview shows of a level below the result. A small graph's map only takes other colours.
+Data level_data(const GraphData& graph, const Result& result, const std::vector<NodeId>& labels,
+                const Context& context) {
+  Result level;
+  level.labels = labels;
+  level.clusters = std::ranges::max(labels) + 1;
+  const Members members(labels, level.clusters);
+  Data data{{"clusters", level.clusters},
+            {"largest_cluster", members[0].size()},
+            {"singletons", std::ranges::count(group_sizes(labels, level.clusters), 1)},
+            {"modularity", cut_scores(graph.adjacency, {labels, level.clusters}).modularity},
+            {"sizes", size_counts(members, level.clusters)}};
+  for (NodeId group = 0; group < std::min(level.clusters, kMostMapClusters); ++group) {
+    data["within"].push_back(result.labels[members[group].front()]);
+  }
+  if (labels.size() <= kMostMapNodes) {
+    data["labels"] = labels;
+  } else {
+    data["rows"] = table_rows(graph, level, members, kMostMapClusters, context);
+    data["map"] = map_data(graph, level);
+  }
+  return data;
+}
+
+// Only levels that nest, which end in the result. MLR-MCL's, which come with a balance, don't.
+Data finer_levels(const GraphData& graph, const Result& result, const Context& context) {
+  Data levels = Data::array();
+  for (std::size_t level = 0; !result.balance && level + 1 < result.levels.size(); ++level) {
+    levels.push_back(level_data(graph, result, result.levels[level], context));
+  }
+  return levels;
 }
 
 // Evenly spaced, with the first and the last.
@@ -116,7 +151,8 @@ std::string report_page(const GraphData& graph, const Result& result, std::strin
   require_room(std::min<std::uint64_t>(12 << 20, (1 << 20) + 2048 * std::uint64_t{graph.adjacency.size()}));
   const std::string details_json = inert(Data{
       {"sizes", size_counts(members, result.clusters)},
-      {"rows", table_rows(graph, result, members, context)},
+      {"rows", table_rows(graph, result, members, kMostTableRows, context)},
+      {"levels", finer_levels(graph, result, context)},
       {"map", map_data(graph, result)},
       {"trace", trace_data(result.trace)}}.dump(-1, ' ', false, Data::error_handler_t::replace));
   const std::string summary_json = inert(summary);

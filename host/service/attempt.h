@@ -5,7 +5,7 @@
 #include <mutex>
 #include <optional>
 
-#include "job/json_text.h"
+#include "job/facts/json_text.h"
 #include "service/store.h"
 
 namespace entrain {

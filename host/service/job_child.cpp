@@ -8,6 +8,7 @@
 
 #include "batch/json_options.h"
 #include "cli/exit.h"
+#include "job/run/job.h"
 #include "service/data_folder.h"
 #include "service/job_request.h"
 #include "service/serve.h"
@@ -50,7 +51,8 @@ void enter_scratch_folder(const Json& order) {
 Job ordered_job(const Json& order) {
   Job job = requested_job(order["options"]);
   job.graph = order["name"];
-  job.output = "../" + std::string(kResultFile) + (job.sweep.empty() ? "" : "-{inflation}");
+  job.output = "../" + std::string(kResultFile);
+  if (!swept_list(job).empty()) job.output += "-{" + std::string(scale_option(job).name) + "}";
   job.summary = "../" + std::string(kSummaryFile);
   job.report = "../" + std::string(kReportFile);
   // A job may ask for less than its share. The share may have shrunk since the job was accepted.
@@ -87,11 +89,10 @@ void carry_out(const Json& order) {
     tell_server({{"progress", {{"phase", now.phase}, {"iteration", now.iteration}, {"detail", now.detail}}}});
   };
   observer.warning = [](const std::string& message) { tell_server({{"warning", message}}); };
-  const Sweep sweep = run_job(job, observer).sweep;
+  const std::optional<double> preferred = run_job(job, observer).swept_value;
 
   const Json figures = main_figures(job.summary);
-  keep_output(sweep.rows.empty() ? job.output : path_at_inflation(job.output, sweep.rows[sweep.preferred].inflation),
-              kResultFile);
+  keep_output(preferred ? path_at_value(job.output, job, *preferred) : job.output, kResultFile);
   keep_output(job.summary, kSummaryFile);
   keep_output(job.report, kReportFile);
   make_durable("../..");

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "batch/json_options.h"
+#include "job/methods.h"
 
 namespace entrain {
 
@@ -29,5 +30,7 @@ Job requested_job(const Json& request) {
   check_options(job);
   return job;
 }
+
+std::string_view method_in(const Json& request) { return method_of(requested_job(request)).name; }
 
 }  // namespace entrain

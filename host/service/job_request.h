@@ -2,7 +2,7 @@
 #pragma once
 
 #include "batch/strict_json.h"
-#include "job/option_table.h"
+#include "job/options/option_table.h"
 
 namespace entrain {
 
@@ -10,5 +10,8 @@ bool is_open_to_requests(const OptionSpec& spec);
 
 // From the body of POST /v1/jobs; its "graph" is left to the caller. Throws InputError.
 Job requested_job(const Json& request);
+
+// The name of the method that an accepted request names or implies.
+std::string_view method_in(const Json& request);
 
 }  // namespace entrain

@@ -30,11 +30,13 @@ StoredJob known_job(Call& call) {
 
 Json describe_job(Service& service, const StoredJob& job) {
   const auto or_null = [](const std::string& time) { return time.empty() ? Json() : Json(time); };
+  const Json options = Json::parse(job.options);
   Json facts{{"id", job.id},
              {"state", job.state},
              {"graph", job.graph},
              {"graph_name", job.graph_name},
-             {"options", Json::parse(job.options)},
+             {"method", method_in(options)},
+             {"options", options},
              {"created", job.created},
              {"started", or_null(job.started)},
              {"finished", or_null(job.finished)},

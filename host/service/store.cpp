@@ -5,7 +5,7 @@
 namespace entrain {
 namespace {
 
-constexpr int kStoreVersion = 1;
+constexpr int kStoreVersion = 2;
 constexpr int kApplicationId = 0x456e7472;  // "Entr"
 constexpr std::string_view kNow = "strftime('%Y-%m-%dT%H:%M:%fZ')";
 
@@ -20,6 +20,13 @@ constexpr std::string_view kTables = R"(
   CREATE INDEX jobs_by_state ON jobs (state, number);
   PRAGMA application_id = {};
   PRAGMA user_version = {};
+  COMMIT;)";
+
+// In format 1 a job that named no method meant that release's default.
+constexpr std::string_view kFromFormat1 = R"(
+  BEGIN;
+  UPDATE jobs SET options = json_set(options, '$.method', 'mlrmcl') WHERE json_extract(options, '$.method') IS NULL;
+  PRAGMA user_version = 2;
   COMMIT;)";
 
 }  // namespace
@@ -47,12 +54,14 @@ void Store::open_database() {
   if (!is_new && writer_->number("PRAGMA application_id") != kApplicationId) {
     throw InputError("this is not Entrain's database; choose another --data");
   }
-  if (const std::int64_t found = writer_->number("PRAGMA user_version"); !is_new && found != kStoreVersion) {
+  const std::int64_t found = writer_->number("PRAGMA user_version");
+  if (!is_new && found != 1 && found != kStoreVersion) {
     throw InputError(fmt::format("the store has format {}, and this Entrain reads format {}; upgrade Entrain", found,
                                  kStoreVersion));
   }
   writer_->run("PRAGMA journal_mode = WAL");
   if (is_new) writer_->run_script(fmt::format(kTables, kApplicationId, kStoreVersion));
+  if (!is_new && found == 1) writer_->run_script(std::string(kFromFormat1));
   reader_.emplace(folder_.database());
 }
 

@@ -139,8 +139,13 @@ Checkpoint Checkpoint::part(const std::string& name) const {
 
 std::string Checkpoint::path() const { return fs::path(run_->folder) / (name_ + std::string(kCheckpointSuffix)); }
 
+bool Checkpoint::exists() const {
+  std::error_code ignored;
+  return run_ && fs::exists(path(), ignored);
+}
+
 bool Checkpoint::load(const State& state) const {
-  if (std::error_code ignored; !run_ || !fs::exists(path(), ignored)) return false;
+  if (!exists()) return false;
   run_->context.progress("resuming");
   const std::string header = header_for(name_);
   if (!is_intact(path(), header, run_->context)) {

@@ -74,6 +74,8 @@ class Checkpoint {
   // For a stage of this run, in a file of its own.
   Checkpoint part(const std::string& name) const;
 
+  bool exists() const;
+
   // False, with the state untouched, if there is no file or it is damaged.
   bool load(const State& state) const;
 

@@ -62,6 +62,14 @@ class PerWorker {
     return *slots_[worker];
   }
 
+  // Between loops, on those that were made.
+  template <class Visit>
+  void for_each(const Visit& visit) {
+    for (const std::unique_ptr<T>& slot : slots_) {
+      if (slot) visit(*slot);
+    }
+  }
+
  private:
   std::vector<std::unique_ptr<T>> slots_;
 };

@@ -4,6 +4,8 @@
 #include <numeric>
 #include <utility>
 
+#include "support/prefetch.h"
+
 namespace entrain {
 namespace {
 
@@ -13,7 +15,7 @@ class MergeForest {
  public:
   explicit MergeForest(NodeId count) : links_(count), sizes_(count, 1), shortcuts_(all_nodes(count)) {}
 
-  void prefetch(NodeId node) const { __builtin_prefetch(&shortcuts_[node]); }
+  void prefetch_root(NodeId node) const { prefetch(&shortcuts_[node]); }
 
   void join(NodeId a, NodeId b) {
     if (shortcuts_[a] == shortcuts_[b]) return;
@@ -128,7 +130,7 @@ std::vector<NodeId> Linkage::clusters_by_grade() {
   sort_by_grade();
   MergeForest forest(size);
   for (std::size_t at = 0; at < sorted_.size(); ++at) {
-    if (at + kAhead < sorted_.size()) forest.prefetch(sorted_[at + kAhead].target);
+    if (at + kAhead < sorted_.size()) forest.prefetch_root(sorted_[at + kAhead].target);
     forest.join(sorted_[at].source, sorted_[at].target);
   }
   const std::vector<bool> pays =

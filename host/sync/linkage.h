@@ -6,8 +6,9 @@
 #include <span>
 #include <vector>
 
-#include "graph/modularity_moves.h"
+#include "backend/modularity_rules.h"
 #include "graph/node_ranges.h"
+#include "graph/partition.h"
 
 namespace entrain {
 

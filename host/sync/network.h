@@ -3,9 +3,10 @@
 
 #include <vector>
 
+#include "backend/backend.h"
 #include "graph/graph_data.h"
 #include "graph/partition.h"
-#include "support/context.h"
+#include "support/checkpoint.h"
 
 namespace entrain {
 
@@ -15,8 +16,9 @@ struct Network {
   Csr graph;
   std::vector<NodeId> originals;
   NodeId original_count = 0;
+  Checkpoint checkpoint;  // for state in this numbering
 
-  Network(const GraphData& data, const Context& context);
+  Network(const GraphData& data, Backend& backend, Checkpoint whole, const Context& context);
 
   // For the original nodes, largest first. Each that was left out is a cluster of its own.
   Partition original_clusters(std::span<const NodeId> labels) const;

@@ -9,6 +9,7 @@
 #include "graph/betweenness.h"
 #include "graph/components.h"
 #include "support/hash.h"
+#include "support/prefetch.h"
 #include "sync/best_clusters.h"
 #include "sync/linkage.h"
 #include "sync/network.h"
@@ -115,7 +116,7 @@ std::vector<NodeId> clusters_by_edge(std::span<const Draws> rates, Linkage& link
       gaps[draw] = std::abs(rates[a].values[draw] - rates[b].values[draw]);
     return std::accumulate(gaps.begin(), gaps.end(), 0.0F);
   };
-  return linkage.clusters(gap, [&](NodeId node) { __builtin_prefetch(&rates[node]); });
+  return linkage.clusters(gap, [&](NodeId node) { prefetch(&rates[node]); });
 }
 
 class AlphaSweep {
@@ -227,15 +228,19 @@ class AlphaSweep {
 
 Clustering ocr(const GraphData& graph, const Options& options, Backend& backend, const Checkpoint& checkpoint,
                const Context& context) {
-  const Network network(graph, context);
+  const Network network(graph, backend, checkpoint, context);
   Clustering clustering;
   clustering.trace.sampled = "frequencies";
   clustering.converged = network.graph.size() == 0;
   std::vector<NodeId> labels;
-  if (network.graph.size() > 0) labels = AlphaSweep(network, options, context, clustering).run(backend, checkpoint);
-  if (wants_polish(options)) {
+  if (network.graph.size() > 0)
+    labels = AlphaSweep(network, options, context, clustering).run(backend, network.checkpoint);
+  if (wants_polish(options) && !labels.empty()) {
     context.progress("polishing");
-    labels = polished(network.graph, std::move(labels), goal_for(options), context).labels;
+    const auto engine = backend.modularity_engine(network.graph, Weighting::plain, context);
+    engine->set_groups(numbered_by_first_node(std::move(labels)));
+    polish(*engine, goal_for(options), options.seed);
+    labels = engine->groups().labels;
   }
   clustering.clusters = network.original_clusters(labels);
   return clustering;

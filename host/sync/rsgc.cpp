@@ -6,10 +6,10 @@
 #include <numeric>
 
 #include "graph/components.h"
-#include "graph/contract.h"
 #include "graph/dissimilarity.h"
 #include "graph/shared_neighbours.h"
 #include "support/hash.h"
+#include "support/prefetch.h"
 #include "support/text.h"
 #include "sync/best_clusters.h"
 #include "sync/fastmap.h"
@@ -24,8 +24,7 @@ constexpr std::size_t kPublishedDimensions = 2;
 constexpr double kPublishedOrderChange = 1e-3;
 constexpr int kPhaseStepLimit = 100;
 constexpr std::size_t kFixedRangeSteps = 3;
-constexpr int kStepsPerReadOut = 5;
-constexpr double kLockedShare = 0.01;
+constexpr std::size_t kStepsPerReadOut = 5;
 constexpr double kLeastLevelGain = 0.005;
 // So that rounding can't put the farthest neighbour out of the reach that it defines.
 constexpr float kReachAllowance = 1.0001F;
@@ -37,6 +36,19 @@ struct PhaseLevel {
   std::span<const double> volumes;
   std::span<const std::uint32_t> shared;
 };
+
+struct Effort {
+  Pivots pivots;
+  std::size_t first_read_out;  // a step
+  double locked_share;         // of the first r_g
+};
+
+// On a small graph every node's place counts, and care costs nothing.
+Effort effort_for(const Csr& graph) {
+  constexpr std::uint64_t kMostArcsOfSmallGraph = 4000;
+  if (graph.entries() <= kMostArcsOfSmallGraph) return {Pivots::fresh, kStepsPerReadOut, 0.01};
+  return {Pivots::chained, 2 * kStepsPerReadOut, 0.04};
+}
 
 // Distances are blind to weights, so a complete graph starts as one point. A little noise lets its weights part it.
 void scatter_unplaced(Array<Phases>& phases, std::uint64_t seed, const Context& context) {
@@ -54,7 +66,7 @@ Array<float> farthest_neighbours(const Csr& graph, const Array<Phases>& phases, 
   parallel_for(context, graph.size(), 1024, [&](std::size_t node) {
     float farthest = 0;
     for (std::uint64_t arc = graph.offsets[node]; arc < graph.offsets[node + 1]; ++arc) {
-      __builtin_prefetch(&phases[graph.targets[std::min(arc + 24, graph.entries() - 1)]]);
+      prefetch(&phases[graph.targets[std::min(arc + 24, graph.entries() - 1)]]);
       farthest = std::max(farthest, squared_distance(phases[node], phases[graph.targets[arc]]));
     }
     reach[node] = kReachAllowance * std::sqrt(farthest);
@@ -89,28 +101,30 @@ class Synchroniser {
         record_(record) {}
 
   Partition clusters_of(const Csr& graph, std::span<const std::uint32_t> shared) {
-    const std::vector<double> volumes = weighted_degrees(graph, context_);
-    Partition clusters = finished(graph, synchronised({0, graph, volumes, shared}));
+    std::vector<NodeId> labels = synchronised({0, graph, weighted_degrees(graph, context_), shared});
+    const auto engine = backend_.modularity_engine(graph, Weighting::plain, context_);
+    Partition clusters = finished(*engine, std::move(labels));
+    record_.choice = "as published";
+    if (published_) return clusters;
+
     int levels = 1;
-    if (!published_) {
-      Csr coarse = contract(graph, clusters, 1, context_);
-      for (; merge_clusters(levels, coarse, clusters); ++levels) {
-      }
+    engine->contract(true);
+    for (LevelGraph coarse = engine->level_graph(); merge_clusters(levels, *engine, coarse, clusters); ++levels) {
     }
-    record_.choice = published_ ? "as published" : fmt::format("{} of synchronisation", counted(levels, "level"));
-    if (levels > 1) clusters = finished(graph, std::move(clusters.labels));
-    return clusters;
+    record_.choice = fmt::format("{} of synchronisation", counted(levels, "level"));
+    engine->descend();
+    return levels > 1 ? finished(*engine, std::move(clusters.labels)) : clusters;
   }
 
  private:
-  // Synchronises the clusters themselves. False, with nothing changed, if that gains too little.
-  bool merge_clusters(int number, Csr& coarse, Partition& clusters) {
-    const std::vector<double> volumes = weighted_degrees(coarse, context_);
-    if (gain_in_sight(coarse, volumes) < kLeastLevelGain / 10) return false;
-    const Csr links = without_loops(coarse, context_);
-    const Partition groups =
-        finished(coarse, synchronised({number, links, volumes, shared_neighbours(links, context_)}));
-    Csr coarser = contract(coarse, groups, 1, context_);
+  // Synchronises the clusters themselves, which are the engine's top level. False, with the clusters unchanged, if that
+  // gains too little.
+  bool merge_clusters(int number, ModularityEngine& engine, LevelGraph& coarse, Partition& clusters) {
+    if (gain_in_sight(coarse) < kLeastLevelGain / 10) return false;
+    const Partition groups = finished(
+        engine, synchronised({number, coarse.links, coarse.volumes, shared_neighbours(coarse.links, context_)}));
+    engine.contract(false);
+    LevelGraph coarser = engine.level_graph();
     if (modularity_of_nodes(coarser) - modularity_of_nodes(coarse) < kLeastLevelGain) return false;
     for (NodeId& label : clusters.labels) label = groups.labels[label];
     clusters.count = groups.count;
@@ -119,34 +133,34 @@ class Synchroniser {
   }
 
   // If every pair of clusters that would pay were merged. Well-separated ones have many links, and none that pays.
-  double gain_in_sight(const Csr& coarse, std::span<const double> volumes) const {
+  double gain_in_sight(const LevelGraph& coarse) const {
+    const std::vector<double>& volumes = coarse.volumes;
     const double total = std::accumulate(volumes.begin(), volumes.end(), 0.0);
     double gain = 0;
-    for (NodeId node = 0; node < coarse.size(); ++node) {
-      coarse.for_each(node, [&](NodeId target, float weight) {
+    for (NodeId node = 0; node < volumes.size(); ++node) {
+      coarse.links.for_each(node, [&](NodeId target, float weight) {
         const double excess = weight - goal_.resolution * volumes[node] * volumes[target] / total;
-        if (target != node && excess > goal_.least_gain * std::min(volumes[node], volumes[target])) gain += excess;
+        if (excess > goal_.least_gain * std::min(volumes[node], volumes[target])) gain += excess;
       });
     }
     return gain / total;
   }
 
   // With each node of a contracted graph as a cluster.
-  double modularity_of_nodes(const Csr& coarse) const {
-    const std::vector<double> volumes = weighted_degrees(coarse, context_);
-    const double total = std::accumulate(volumes.begin(), volumes.end(), 0.0);
-    double modularity = 0;
-    for (NodeId node = 0; node < coarse.size(); ++node) {
-      coarse.for_each(node, [&](NodeId target, float weight) { modularity += target == node ? weight / total : 0; });
-      modularity -= goal_.resolution * std::pow(volumes[node] / total, 2);
-    }
+  double modularity_of_nodes(const LevelGraph& coarse) const {
+    const double total = std::accumulate(coarse.volumes.begin(), coarse.volumes.end(), 0.0);
+    double modularity = 1 - std::accumulate(coarse.links.weights.begin(), coarse.links.weights.end(), 0.0) / total;
+    for (const double volume : coarse.volumes) modularity -= goal_.resolution * std::pow(volume / total, 2);
     return modularity;
   }
 
-  Partition finished(const Csr& graph, std::vector<NodeId> labels) const {
-    if (!wants_polish(options_)) return numbered_by_first_node(std::move(labels));
-    context_.progress("polishing");
-    return polished(graph, std::move(labels), goal_, context_);
+  Partition finished(ModularityEngine& engine, std::vector<NodeId> labels) const {
+    engine.set_groups(numbered_by_first_node(std::move(labels)));
+    if (wants_polish(options_)) {
+      context_.progress("polishing");
+      polish(engine, goal_, options_.seed);
+    }
+    return engine.groups();
   }
 
   Array<float> coupling_of(const PhaseLevel& level, const Array<float>& jaccard) const {
@@ -171,6 +185,7 @@ class Synchroniser {
 
   std::vector<NodeId> synchronised(const PhaseLevel& level) {
     const Csr& graph = level.graph;
+    const Effort effort = effort_for(graph);
     const Partition components = connected_components(graph);
     BestClusters best(graph, level.volumes, components, goal_.resolution, context_);
     std::unique_ptr<PhaseEngine> engine;
@@ -181,11 +196,14 @@ class Synchroniser {
       archive(record_, best, orders, reach);
       archive.move_list(start, [&] { return engine->phases(); });
     };
-    const Checkpoint checkpoint = checkpoint_.part(fmt::format("level{}", level.number));
+    // Release 0.1.0 saved later levels as "level1" and so on. Their nodes came from another polish, so they are redone.
+    const Checkpoint checkpoint =
+        checkpoint_.part(level.number == 0 ? "level0" : fmt::format("coarse{}", level.number));
     Array<float> coupling = jaccard_distances(graph, level.shared, context_);
     if (!checkpoint.load(state)) {
       start = fastmap(graph, coupling, components, published_ ? kPublishedDimensions : kDimensions,
-                      std::uint64_t(options_.seed) << 8 | level.number, context_);
+                      published_ ? Pivots::fresh : effort.pivots, std::uint64_t(options_.seed) << 8 | level.number,
+                      context_);
       if (!published_) scatter_unplaced(start, options_.seed, context_);
       reach = farthest_neighbours(graph, start, context_);
     }
@@ -194,17 +212,18 @@ class Synchroniser {
 
     Linkage linkage(graph, level.volumes, goal_, context_);
     const std::size_t limit = options_.max_iterations.value_or(kPhaseStepLimit);
-    const auto is_over = [&] { return is_settled(orders) || orders.size() == limit; };
+    const auto is_over = [&] { return is_settled(orders, effort) || orders.size() == limit; };
     while (!is_over()) {
       orders.push_back(take_step(*engine, level.number, orders.size() + 1));
-      if (is_over() || (!published_ && orders.size() % kStepsPerReadOut == 0)) {
+      const bool is_due = orders.size() >= effort.first_read_out && orders.size() % kStepsPerReadOut == 0;
+      if (is_over() || (!published_ && is_due)) {
         const std::span<const Phases> phases = engine->phases();
         const auto gap = [&](NodeId a, NodeId b) { return std::sqrt(squared_distance(phases[a], phases[b])); };
-        best.offer(linkage.clusters(gap, [&](NodeId node) { __builtin_prefetch(&phases[node]); }));
+        best.offer(linkage.clusters(gap, [&](NodeId node) { prefetch(&phases[node]); }));
       }
       checkpoint.save_if_due(sizeof(Phases) * graph.size(), state);
     }
-    record_.converged = record_.converged && is_settled(orders);
+    record_.converged = record_.converged && is_settled(orders, effort);
     return best.labels();
   }
 
@@ -216,12 +235,12 @@ class Synchroniser {
     return step.order;
   }
 
-  bool is_settled(const std::vector<double>& orders) const {
+  bool is_settled(const std::vector<double>& orders, const Effort& effort) const {
     if (published_)
       return orders.size() > 1 && std::abs(orders.back() - orders[orders.size() - 2]) < kPublishedOrderChange;
     if (orders.empty() || orders.size() % kStepsPerReadOut != 0) return false;
     const double earlier = orders[orders.size() - std::min<std::size_t>(orders.size(), kStepsPerReadOut + 1)];
-    return std::min(orders.back(), earlier - orders.back()) <= kLockedShare * orders.front();
+    return std::min(orders.back(), earlier - orders.back()) <= effort.locked_share * orders.front();
   }
 
   const Options& options_;
@@ -237,7 +256,7 @@ class Synchroniser {
 
 Clustering rsgc(const GraphData& graph, const Options& options, Backend& backend, const Checkpoint& checkpoint,
                 const Context& context) {
-  const Network network(graph, context);
+  const Network network(graph, backend, checkpoint, context);
   Clustering clustering;
   clustering.converged = true;
   clustering.trace.sampled = "phases";
@@ -246,7 +265,9 @@ Clustering rsgc(const GraphData& graph, const Options& options, Backend& backend
   if (network.graph.size() > 0) {
     context.progress("weighting");
     const Array<std::uint32_t> shared = shared_neighbours(network.graph, context);
-    labels = Synchroniser(options, backend, checkpoint, context, clustering).clusters_of(network.graph, shared).labels;
+    labels = Synchroniser(options, backend, network.checkpoint, context, clustering)
+                 .clusters_of(network.graph, shared)
+                 .labels;
     const std::vector<bool> outliers = find_outliers(network.graph, shared, labels);
     for (NodeId node = 0; node < labels.size(); ++node)
       clustering.outliers[network.originals[node]] = outliers[node] ? 1 : 0;

@@ -3,8 +3,9 @@
 
 #include "backend/backend.h"
 #include "graph/graph_data.h"
-#include "graph/modularity_moves.h"
+#include "graph/reweight.h"
 #include "graph/stored.h"
+#include "merge/moves.h"
 
 namespace entrain {
 

@@ -33,8 +33,10 @@ struct Result {
   int iterations = 0;
   bool converged = false;
 
-  // R-MCL and MLR-MCL: labels like those above from each coarser level, finest first; and the settings that were used.
+  // Labels like those above for each level, finest first. Flow-merge's are nested, from its pieces up to the clusters
+  // themselves; MLR-MCL's are from its coarser graphs.
   std::vector<std::vector<std::uint32_t>> levels;
+  // The settings that were used.
   std::optional<double> balance;
   std::string choice;
 

@@ -28,8 +28,8 @@ struct Options {
   std::string decimal = "auto";
   std::string encoding = "auto";
 
-  // The method.
-  std::string method = "mlrmcl";
+  // The method. Empty means flow-merge; or mlrmcl, if inflation, balance, depth or preset is changed.
+  std::string method;
   std::string preset = "default";
   int seed = 1;
   double inflation = 2;
@@ -54,6 +54,9 @@ struct Options {
   std::string expansion = "auto";
   std::string memory;
   std::string checkpoint;
+
+  // Of the method, and last so that the fields of release 0.1.0 keep their order.
+  std::optional<int> clusters;
 };
 
 struct Progress {

@@ -18,6 +18,7 @@ class Option:
     help: str
     placeholder: str
     takes_sweep: bool
+    chooses_method: bool
 
 class Job:
     quiet: bool

@@ -45,7 +45,7 @@ class GraphClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     def fit(self, X: Any, y: object = None) -> Self:
         """X is square, sparse or dense, with a row for each sample. y is ignored."""
         affinity = csr_array(check_array(X, accept_sparse=["csr"], estimator=self))
-        self.result_ = cluster(affinity, **{name: getattr(self, name) for name in ESTIMATOR_OPTIONS})
+        self.result_ = cluster(affinity, **{name: getattr(self, name, None) for name in ESTIMATOR_OPTIONS})
         self.labels_, self.n_clusters_ = self.result_.labels, self.result_.clusters
         self.n_features_in_ = affinity.shape[1]
         return self

@@ -21,9 +21,11 @@ class ClusterOptions(TypedDict, total=False):
     delimiter: Literal["auto", "tab", "space", "comma", "semicolon", "pipe"] | None
     decimal: Literal["auto", "point", "comma"] | None
     encoding: str | int | None
-    method: Literal["mlrmcl", "mcl", "rmcl", "rsgc", "ocr", "ocr-hk"] | None
+    method: Literal["flow-merge", "mlrmcl", "mcl", "rmcl", "rsgc", "ocr", "ocr-hk"] | None
     preset: Literal["default", "paper"] | None
     seed: int | None
+    resolution: float | str | Iterable[float] | None
+    clusters: int | None
     inflation: float | str | Iterable[float] | None
     balance: float | None
     depth: int | None
@@ -33,7 +35,6 @@ class ClusterOptions(TypedDict, total=False):
     recover: int | None
     recover_percent: float | None
     outliers: Literal["flag", "apart"] | None
-    resolution: float | None
     polish: Literal["auto", "yes", "no"] | bool | None
     runs: int | None
     max_iterations: int | None
@@ -77,9 +78,11 @@ class ScoreOptions(TypedDict, total=False):
 class EstimatorOptions(TypedDict, total=False):
     min_weight: float | None
     repeats: Literal["max", "min", "sum", "mean"] | None
-    method: Literal["mlrmcl", "mcl", "rmcl", "rsgc", "ocr", "ocr-hk"] | None
+    method: Literal["flow-merge", "mlrmcl", "mcl", "rmcl", "rsgc", "ocr", "ocr-hk"] | None
     preset: Literal["default", "paper"] | None
     seed: int | None
+    resolution: float | str | Iterable[float] | None
+    clusters: int | None
     inflation: float | str | Iterable[float] | None
     balance: float | None
     depth: int | None
@@ -89,7 +92,6 @@ class EstimatorOptions(TypedDict, total=False):
     recover: int | None
     recover_percent: float | None
     outliers: Literal["flag", "apart"] | None
-    resolution: float | None
     polish: Literal["auto", "yes", "no"] | bool | None
     runs: int | None
     max_iterations: int | None

@@ -34,6 +34,8 @@ ESTIMATOR_OPTIONS = {
 def default_of(option: _core.Option) -> object:
     if option.kind == "bool":
         return False
+    if option.chooses_method:  # so that it shows whether one was given
+        return None
     return {"int": int, "float": float, "str": str}[option.kind](option.default) if option.default else None
 
 

@@ -28,7 +28,7 @@ class Result:
     outliers: NDArray[np.bool_] | None
     """Whether each node is an outlier, from a method that finds them."""
     levels: list[NDArray[np.int32]]
-    """Labels from each coarser level of a multi-level method, finest first."""
+    """Labels for each level, finest first. The default method's are nested, from its pieces up to `labels`."""
     clusters: int
     iterations: int
     converged: bool

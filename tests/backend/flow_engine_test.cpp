@@ -175,15 +175,16 @@ TEST_P(Flow, GivesTheSameBitsOnAnyNumberOfThreads) {
 }
 
 TEST_P(Flow, FindsTheReferenceClusters) {
-  const Csr graph = planted_graph({200, 20, 3, 1});
+  GraphData graph;
+  graph.adjacency = planted_graph({200, 20, 3, 1});
   const Options options;
   const auto reference_backend = reference::make_backend();
-  const InflationRun ours = prepared_mcl(graph, options, *backend_, context_);
-  const InflationRun theirs = prepared_mcl(graph, options, *reference_backend, context_);
+  const PreparedRun ours = prepared_mcl(graph, options, *backend_, context_);
+  const PreparedRun theirs = prepared_mcl(graph, options, *reference_backend, context_);
   for (const double inflation : {1.4, 2.0, 4.0}) {
-    const Clustering found = ours(inflation, {});
+    const Clustering found = ours({inflation, {}}, {});
     EXPECT_TRUE(found.converged);
-    EXPECT_EQ(found.clusters.labels, theirs(inflation, {}).clusters.labels);
+    EXPECT_EQ(found.clusters.labels, theirs({inflation, {}}, {}).clusters.labels);
   }
 }
 

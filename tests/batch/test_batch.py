@@ -56,6 +56,13 @@ def test_a_grid_gives_the_command_lines_files_and_true_scores(batch, entrain, fo
         assert row["ari"] == pytest.approx(expected)
 
 
+def test_a_job_without_a_method_gets_the_one_that_its_options_imply(batch):
+    rows = batch({}, {"clusters": 2}, {"resolution": [0.5, 2]}, {"inflation": 2}, {"depth": 0}, {"method": "RSGC"})
+    assert [row["method"] for row in rows] == [*["flow-merge"] * 4, "mlrmcl", "mlrmcl", "rsgc"]
+    assert rows[1]["clusters"] == 2
+    assert rows[2]["clusters"] < rows[3]["clusters"]
+
+
 def test_a_grid_names_its_outputs_apart(batch, folder):
     rows = batch({"method": ["mcl", "rsgc"], "inflation": "2,3", "output": "out/g.tsv"}, {"inflation": "auto"})
     assert sorted(os.listdir(folder / "out")) == ["g.mcl.inflation-2.tsv", "g.mcl.inflation-3.tsv", "g.rsgc.tsv"]
@@ -165,17 +172,17 @@ def test_the_table_and_the_summary_agree(batch, entrain, folder, tmp_path):
         ('{"out": "x"}', "did you mean 'output'?"),
         ('{"inflation": [2, 99]}', "jobs[1].inflation[1]: inflation must be a number from 1 to 30"),
         ('{"seed": "1"}', "not the text '1'"),
-        ('{"method": "louvain"}', "method must be mlrmcl"),
+        ('{"method": "louvain"}', "method must be flow-merge"),
         ('{"largest_component": 1}', "true or false"),
         ('{"seed": []}', "the list is empty"),
-        ('{"scheme": 3}', "jobs[1].scheme: scheme is not an option of mlrmcl"),
+        ('{"scheme": 3}', "jobs[1].scheme: scheme is not an option of flow-merge"),
         ('{"seed": 1, "seed": 2}', "'seed' is given twice"),
         ('{"seed": 1,}', "not valid JSON"),
         ('{"seed": 1e999}', "too large"),
         ("[" * 9999, "nested"),
         ("7", "must be an object"),
         ('{"output": "./first.tsv"}', "would overwrite an output of jobs[0]"),
-        ('{"graph": ["x/g.tsv", "y/g.tsv"], "output": "{name}"}', "both jobs are called 'g.mlrmcl', so list them"),
+        ('{"graph": ["x/g.tsv", "y/g.tsv"], "output": "{name}"}', "both jobs are called 'g.flow-merge', so list them"),
         ('{"method": "ocr", "runs": 2}', "--runs needs --preset paper"),
         ('{"summary": "g.tsv"}', "would overwrite an input"),
         ('{"report": "jobs.json"}', "would overwrite this batch file"),
@@ -227,7 +234,7 @@ def test_the_schema_and_the_command_agree_on_values(entrain, folder):
         for value in [about.get("default"), *rng.sample([True, -1, 0, 2, 2.5, 1e300, text, [], [2, 3], {}, [[2]]], 4)]:
             document = {"jobs": [{"graph": "g.tsv", "method": methods, key: value}]}
             if key == "runs":
-                document["jobs"][0]["preset"] = "paper"
+                document["jobs"][0] |= {"preset": "paper", "method": "ocr"}
             (folder / "jobs.json").write_text(json.dumps(document))
             (folder / "auto").touch()
             entrain("run", "batch/jobs.json", "--dry-run", code=0 if validator.is_valid(document) else 2)

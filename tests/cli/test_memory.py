@@ -32,7 +32,9 @@ def test_mcl_spills_faint_flows_to_the_same_bytes(generated):
     assert json.loads(held.output)["trace"] == json.loads(free.output)["trace"]
 
 
-@pytest.mark.parametrize("form", ["mcl", "mcl -I 1.6,3", "mlrmcl", "rmcl --preset paper", "rsgc", "ocr-hk"])
+@pytest.mark.parametrize(
+    "form", ["mcl", "mcl -I 1.6,3", "flow-merge", "mlrmcl", "rmcl --preset paper", "rsgc", "ocr-hk"]
+)
 def test_a_refusal_names_a_budget_that_works(entrain, generated, tmp_path, form):
     graph = generated("social", 1500) if form.startswith("mcl") else generated("social", 10000)
     options = ["-m", *form.split(), "-t", 2, "--backend", "cpu", "--max-iterations", 3, "-o", tmp_path / "{inflation}"]
@@ -79,7 +81,7 @@ def test_a_pipe_is_refused_too(entrain, generated):
 
 @pytest.mark.parametrize(
     ("graph", "form"),
-    [(("families", 20000), form) for form in ("mcl", "mlrmcl", "rsgc")]
+    [(("families", 20000), form) for form in ("mcl", "flow-merge", "mlrmcl", "rsgc")]
     + [(("social", 3000), "mcl -I 1.6"), (("social", 10000), "ocr-hk"), (("social", 20000), "mlrmcl --preset paper")],
     ids=str,
 )

@@ -87,13 +87,37 @@ def test_same_bytes_on_any_device(entrain, generated, report, expansion):
 
 
 @needs_emulator
-@pytest.mark.parametrize("options", [[], ["--preset", "paper", "--depth", 1, "--expansion", "cusparse"]], ids=str)
-def test_default_method_matches_the_cpu_on_any_seed(entrain, data, report, options):
+@pytest.mark.parametrize(
+    "options", [["-m", "mlrmcl"], ["--preset", "paper", "--depth", 1, "--expansion", "cusparse"]], ids=str
+)
+def test_mlrmcl_matches_the_cpu_on_any_seed(entrain, data, report, options):
     command = ["cluster", graph_file("football.gml"), "--output-format", "clusters", *options, "--backend"]
     runs = {entrain(*command, "cuda", env=emulator(seed=seed, report="report")).stdout for seed in (1, 2, 3)}
     assert len(runs) == 1
     assert report()["leaked_bytes"] == 0
     assert agreement(parse_clusters(runs.pop()), parse_clusters(entrain(*command, "cpu").stdout)) >= 0.98
+
+
+@needs_emulator
+@pytest.mark.parametrize("options", [[], ["--clusters", 30], ["--resolution", 3]], ids=str)
+def test_flow_merge_gives_the_cpus_bytes_for_little_work(entrain, generated, report, options):
+    command = ["cluster", generated("social", 2000), "--output-format", "json", *options, "--backend"]
+    expected = entrain(*command, "cpu").stdout
+    for settings in {"seed": 1}, {"seed": 2, "multiprocessors": 1, "races": 0}:
+        assert entrain(*command, "cuda", env=emulator(report="report", **settings)).stdout == expected
+    assert report()["leaked_bytes"] == 0
+    assert report()["warp_instructions"] <= 600 * len(generated("social", 2000).read_text().splitlines())
+
+
+@needs_emulator
+def test_a_hub_keeps_no_warp_of_flow_merge_busy(entrain, report, tmp_path):
+    def longest_warp(hubs):
+        edges = [f"hub{leaf // 2 % hubs} {leaf}\n{leaf} {leaf ^ 1}\n" for leaf in range(10_000)]
+        (tmp_path / "wheels").write_text("".join(edges))
+        entrain("cluster", "wheels", "--backend", "cuda", env=emulator(races=0, report="report"))
+        return report()["longest_warp_instructions"] / report()["launches"]
+
+    assert longest_warp(hubs=1) < 2 * longest_warp(hubs=500)
 
 
 @needs_emulator
@@ -106,12 +130,12 @@ def test_few_launches_and_waits(entrain, generated, report, tmp_path):
     assert report()["host_waits"] < 6 * summary["iterations"]
 
 
-@pytest.mark.parametrize("method", ["mcl", "mlrmcl"])
+@pytest.mark.parametrize("method", ["flow-merge", "mcl", "mlrmcl"])
 def test_too_small_a_budget_names_one_that_works(entrain, gpu, generated, method):
     command = ["cluster", generated("social", 120), "-m", method, "--backend", "cuda", "--device-memory"]
     advice = {
         re.search(r"--device-memory (\S+)", entrain(*command, size, code=3, env=gpu).stderr)[1]
-        for size in ("1K", "30K")
+        for size in ("1K", "10K")
     }
     assert entrain(*command, advice.pop(), env=gpu).stdout == entrain(*command[:-3]).stdout
     assert not advice

@@ -4,12 +4,14 @@
 #include <map>
 #include <random>
 
+#include "backend/cpu/backend.h"
 #include "graph/build.h"
 #include "graph/components.h"
 #include "graph/contract.h"
-#include "graph/locality_order.h"
+#include "graph/list_sorter.h"
 #include "graph/name_index.h"
 #include "graph/shared_neighbours.h"
+#include "merge/locality_order.h"
 #include "tests/support/fixtures.h"
 
 namespace entrain::testing {
@@ -60,7 +62,41 @@ TEST(NameIndex, NumbersNamesOfEveryLengthByFirstAppearance) {
     ASSERT_EQ(index.find_or_add(name), node);
     ASSERT_EQ(index.names()[node], name);
   }
-  EXPECT_EQ(index.find("b"), kNoNode);
+  EXPECT_EQ(index.find("bbbb"), kNoNode);
+}
+
+TEST(NameIndex, KeepsApartNamesThatSpellOneNumber) {
+  const std::vector<std::string> prefixes{"", "", "", "n", "n0", "0", "-", "+", " "};
+  for (const std::string first : {"7", "n7", "n07", "x"}) {
+    std::mt19937 random(1);
+    NameIndex index;
+    std::map<std::string, NodeId> expected{{first, index.find_or_add(first)}};
+    for (int draw = 0; draw < 60000; ++draw) {
+      // Large numbers come before the array reaches them, and again after.
+      const std::uint32_t number = random() % (draw % 8 == 0 ? 2'000'000'000 : 40'000) >> random() % 3 * 5;
+      const std::string name = prefixes[random() % prefixes.size()] + std::to_string(number) + (draw % 99 ? "" : ":");
+      const NodeId node = expected.emplace(name, expected.size()).first->second;
+      ASSERT_EQ(index.find_or_add(name), node) << name;
+    }
+    for (const auto& [name, node] : expected) ASSERT_EQ(index.find(name), node) << name;
+  }
+}
+
+TEST(ListSorter, IsAStableSortAtEveryLength) {
+  std::mt19937 random(1);
+  ListSorter sorter;
+  for (std::size_t length = 0; length < 3000; length += 1 + length / 16) {
+    for (const int bits : {1, 9, 17, 31}) {
+      std::vector<ListEntry> list(length);
+      for (std::size_t at = 0; at < length; ++at) {
+        list[at] = {static_cast<NodeId>(random() >> (32 - bits)), static_cast<float>(at)};
+      }
+      std::vector<ListEntry> expected = list;
+      std::ranges::stable_sort(expected, {}, &ListEntry::target);
+      const auto same = [](ListEntry a, ListEntry b) { return a.target == b.target && a.weight == b.weight; };
+      ASSERT_TRUE(std::ranges::equal(sorter.sorted(list, bits), expected, same)) << length << " of " << bits;
+    }
+  }
 }
 
 TEST(Components, AreNumberedLargestFirstThenByFirstNode) {
@@ -95,8 +131,8 @@ TEST(LocalityOrder, BringsShuffledGroupsTogetherOnAnyNumberOfThreads) {
   for (Edge& edge : edges) edge = {shuffled[edge.source], shuffled[edge.target], edge.weight};
   const Csr graph = adjacency_of(kNodes, edges);
 
-  std::vector<NodeId> order = locality_order(graph, Context(1));
-  EXPECT_EQ(order, locality_order(graph, Context(5)));
+  std::vector<NodeId> order = locality_order(graph, *cpu::make_backend(), Context(1));
+  EXPECT_EQ(order, locality_order(graph, *cpu::make_backend(), Context(5)));
   const std::vector<NodeId> planted = inverse_of(shuffled);
   NodeId changes = 0;
   for (NodeId at = 1; at < kNodes; ++at) {

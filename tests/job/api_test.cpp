@@ -47,6 +47,27 @@ TEST(Api, ClustersGraphsWithNothingInThem) {
   EXPECT_EQ(cluster(two_cliques(0)).clusters, 8);
 }
 
+TEST(Api, FindsAsManyClustersAsAsked) {
+  Options options;
+  options.clusters = 2;
+  EXPECT_EQ(cluster(two_cliques(1), options).labels, (Labels{0, 0, 0, 0, 0, 0, 0, 1}));
+  options.clusters = 1;
+  EXPECT_THROW(cluster(two_cliques(1), options), InputError);
+}
+
+TEST(Api, ASettingOfTheFormerDefaultStillSelectsIt) {
+  const Result plain = cluster(two_cliques(1));
+  EXPECT_FALSE(plain.balance);
+  EXPECT_EQ(plain.levels.back(), plain.labels);
+  std::vector<Options> former(5);
+  former[0].inflation = 3;
+  former[1].depth = 0;
+  former[2].balance = 0;
+  former[3].preset = "paper";
+  former[4].method = "MLRMCL";
+  for (const Options& options : former) EXPECT_TRUE(cluster(two_cliques(1), options).balance);
+}
+
 TEST(Api, ScoresLabelsOfAnyNumbering) {
   const Labels labels{70, 70, 70, 9, 9, 9, 9, 4000000000};
   const CutScores scores = score(two_cliques(1), labels);

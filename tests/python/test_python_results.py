@@ -47,6 +47,23 @@ def test_a_sweep_gives_the_preferred_run(entrain, karate, tmp_path, inflation, t
     )
 
 
+def test_the_default_has_nested_levels_and_takes_a_scale(entrain, generated):
+    graph = generated("social", 3000)
+    result = cluster(graph)
+    written = json.loads(entrain("cluster", graph, "--output-format", "json").stdout)
+    assert [level.tolist() for level in result.levels] == [level["labels"] for level in written["levels"]]
+    assert len(result.levels) > 1
+    assert result.levels[-1].tolist() == result.labels.tolist()
+    assert cluster(graph, clusters=7).clusters == 7
+    assert [run["resolution"] for run in cluster(graph, resolution=[1, 50]).summary["sweep"]["runs"]] == [1, 50]
+
+
+@pytest.mark.parametrize("given", [{}, {"inflation": 2}, {"depth": 0}, {"balance": 0}, {"preset": "paper"}], ids=str)
+def test_a_setting_of_the_former_default_still_selects_it(karate, given):
+    results = cluster(karate, **given), GraphClustering(**given).fit(np.ones((4, 4))).result_
+    assert {result.summary["method"] for result in results} == {"mlrmcl" if given else "flow-merge"}
+
+
 def test_the_report_is_written_and_never_over_the_graph(tmp_path):
     graph = tmp_path / "g"
     graph.write_text("Zoë\tb\nb\tc\n")

@@ -7,6 +7,7 @@ from collections import Counter
 
 import igraph
 import pytest
+from selenium.webdriver import Keys
 
 AWKWARD_NAMES = [
     "<script>window.ran=1</script>",
@@ -95,6 +96,22 @@ def test_the_figures_are_igraphs(report, browser, generated):
     assert {(int(link[1]), int(link[3])): float(link[5]) for link in links} == pytest.approx(
         {pair: weight for pair, weight in weights.items() if pair[0] < pair[1] < 60}, rel=1e-3
     )
+
+
+@pytest.mark.parametrize("nodes", [400, 3000])
+def test_the_slider_moves_between_the_levels(report, browser, entrain, generated, nodes):
+    path = generated("social", nodes)
+    graph = igraph.Graph.Read_Ncol(str(path), directed=False)
+    levels = json.loads(entrain("cluster", path, "--resolution", 0.3, "--output-format", "json").stdout)["levels"]
+    report(path, "--resolution", 0.3)
+    assert len(levels) > 1
+    for level in reversed(levels):
+        figures = dict(zip(browser.texts("#figures dt"), browser.texts("#figures dd"), strict=True))
+        assert figures["Clusters"] == f"{level['clusters']:,}"
+        assert figures["Modularity"] == f"{graph.modularity(level['labels']):.3f}"
+        assert len(browser.all("#map circle")) == (nodes if nodes <= 500 else min(60, level["clusters"]))
+        browser.one("#level").send_keys(Keys.ARROW_LEFT)
+    assert "the pieces" in browser.texts("#level-name")[0]
 
 
 def test_a_small_graph_shows_its_nodes_and_a_click_lists_a_cluster(report, browser, karate):

@@ -123,7 +123,7 @@ def test_bad_requests_get_their_reason(server, uploaded):
         ({"inflaton": 2}, "did you mean 'inflation'"),
         ({"inflation": [2, 3]}, "not a list"),
         ({"seed": 1.5}, "a whole number"),
-        ({"scheme": 3}, "not an option of mlrmcl"),
+        ({"scheme": 3}, "not an option of flow-merge"),
     ]:
         assert reason in server.post_job(uploaded, **options).json(400)["error"]
     for query in ("limit=0", "limit=501", "limit=x", "after=x", "state=odd", "offset=3"):

@@ -23,6 +23,7 @@ def test_every_method_and_format_gives_the_command_lines_bytes(server, uploaded,
     table = server.get("/openapi.json")["components"]["schemas"]["JobRequest"]["properties"]
     cases = [{name: value} for name in ("method", "output_format") for value in table[name]["enum"]]
     cases += [{"method": "mcl", "inflation": 3.5, "scheme": 2}, {"inflation": "auto"}, {"seed": 7, "depth": 1}]
+    cases += [{}, {"clusters": 3}, {"resolution": 2}, {"inflation": 2}, {"method": "MCL"}]
     jobs = [server.submit(uploaded, **options) for options in cases]
     for job, options in zip(jobs, cases, strict=True):
         assert server.result(job).decode() == entrain("cluster", karate, *flags(options)).stdout, options
@@ -33,6 +34,11 @@ def test_several_inflations_give_the_preferred_result(server, uploaded, entrain,
     result = server.result(job).decode()
     assert server.finish(job)["summary"]["clusters"] == 2
     assert result == entrain("cluster", karate, "-m", "mcl", "-I", 2).stdout
+
+
+def test_several_resolutions_give_the_preferred_result(server, uploaded, entrain, karate):
+    job = server.submit(uploaded, resolution="1,30")
+    assert server.result(job).decode() == entrain("cluster", karate).stdout
 
 
 def test_a_compressed_upload_with_reading_options(server, entrain):

@@ -87,9 +87,9 @@ def test_progress_cancelling_and_errors(browser, server, stall, tmp_path):
     (tmp_path / "bad.abc").write_text("a\tb\t1\nb\tc\t<b>\n")
     browser.one("#file").send_keys(str(tmp_path / "bad.abc"))
     browser.wait(lambda: browser.texts("#graph option:checked") == ["bad.abc"])
-    browser.one("[name=inflation]").send_keys("99\n")
-    shows(browser, "#problem", "inflation must be a number from 1 to 30")
-    Select(browser.one("[name=method]")).select_by_value("rsgc")  # which has no inflation
+    browser.one("[name=resolution]").send_keys("0\n")
+    shows(browser, "#problem", "resolution must be a number from 0.001 to 1000")
+    Select(browser.one("[name=method]")).select_by_value("mcl")  # which has no resolution
     browser.one("#run").click()
     shows(browser, "#job-error", "'<b>'")
 

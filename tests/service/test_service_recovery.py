@@ -158,9 +158,9 @@ def test_a_store_of_another_kind_is_refused_and_left_alone(server, uploaded, ent
     server.stop(signal.SIGTERM)
     database = server.data / "entrain.sqlite"
     with closing(sqlite3.connect(database)) as connection:
-        assert connection.execute("PRAGMA user_version").fetchone() == (1,)
-        connection.execute("PRAGMA user_version = 2")
-    assert "format 2" in refusal()
+        assert connection.execute("PRAGMA user_version").fetchone() == (2,)
+        connection.execute("PRAGMA user_version = 3")
+    assert "format 3" in refusal()
     database.write_text("not a database\n" * 100)
     assert "not a database" in refusal()
     database.write_text("")

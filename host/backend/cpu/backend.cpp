@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "backend/cpu/flow_engine.h"
+#include "backend/cpu/modularity_engine.h"
 #include "backend/cpu/regularised_engine.h"
 #include "backend/cpu/sync_engines.h"
 #include "support/text.h"
@@ -36,6 +37,11 @@ class CpuBackend final : public Backend {
   std::unique_ptr<FrequencyEngine> frequency_engine(const Csr& graph, Array<Oscillator> oscillators,
                                                     const Context& context) override {
     return make_frequency_engine(graph, std::move(oscillators), sync_kernels_, context);
+  }
+
+  std::unique_ptr<ModularityEngine> modularity_engine(const Csr& graph, Weighting weighting,
+                                                      const Context& context) override {
+    return make_modularity_engine(graph, weighting, context);
   }
 
  private:

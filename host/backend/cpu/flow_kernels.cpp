@@ -8,7 +8,7 @@
 #include <numeric>
 
 #include "backend/cpu/vector_units.h"
-
+#include "support/prefetch.h"
 // Highway compiles this file again for each instruction set.
 // clang-format off
 #undef HWY_TARGET_INCLUDE

@@ -18,16 +18,16 @@ inline constexpr NodeId kNoTile = kNoNode;
 // and the rest of it during.
 inline constexpr std::size_t kPrefetchedEntries = 48;
 
-HWY_INLINE void prefetch(const NodeId* rows, const float* values) {
+HWY_INLINE void prefetch_entries(const NodeId* rows, const float* values) {
   for (std::size_t at = 0; at < kPrefetchedEntries; at += 16) {
-    __builtin_prefetch(rows + at);
-    __builtin_prefetch(values + at);
+    prefetch(rows + at);
+    prefetch(values + at);
   }
 }
 
 HWY_INLINE void prefetch_further(const NodeId* rows, const float* values, std::size_t done) {
-  __builtin_prefetch(rows + kPrefetchedEntries + done);
-  __builtin_prefetch(values + kPrefetchedEntries + done);
+  prefetch(rows + kPrefetchedEntries + done);
+  prefetch(values + kPrefetchedEntries + done);
 }
 
 // Adds kCount rows, from `first`, of a term. `places` says where in the tile their sums are.
@@ -44,7 +44,7 @@ HWY_INLINE void add_shared_rows(const SharedTerm& term, std::size_t first, float
   std::size_t source = 0;
   do {
     const float* values = term.values + term.lanes[source] * term.column_stride + first;
-    __builtin_prefetch(values + 48);
+    prefetch(values + 48);
 #pragma GCC unroll 16
     for (std::size_t row = 0; row < kCount; ++row) {
       const Floats value = Set(kFloats, values[row]);
@@ -134,18 +134,18 @@ HWY_INLINE float multiply_add(float a, float b, float sum) {
   return HWY_NATIVE_FMA ? std::fma(a, b, sum) : a * b + sum;
 }
 
-HWY_INLINE void prefetch(const OwnTerm& term) {
-  prefetch(term.rows, term.values);
-  __builtin_prefetch(term.factors);
+HWY_INLINE void prefetch_entries(const OwnTerm& term) {
+  prefetch_entries(term.rows, term.values);
+  prefetch(term.factors);
 }
 
-HWY_INLINE void prefetch(const SharedTerm& term) {
-  prefetch(term.rows, term.values + term.lanes[0] * term.column_stride);
-  __builtin_prefetch(term.end - 1);
+HWY_INLINE void prefetch_entries(const SharedTerm& term) {
+  prefetch_entries(term.rows, term.values + term.lanes[0] * term.column_stride);
+  prefetch(term.end - 1);
   for (std::size_t source = 0; source < term.lane_count; ++source) {
-    __builtin_prefetch(term.values + term.lanes[source] * term.column_stride);
-    __builtin_prefetch(term.values + term.lanes[source] * term.column_stride + 16);
-    __builtin_prefetch(term.factors + source * kLanes);
+    prefetch(term.values + term.lanes[source] * term.column_stride);
+    prefetch(term.values + term.lanes[source] * term.column_stride + 16);
+    prefetch(term.factors + source * kLanes);
   }
 }
 
@@ -166,9 +166,9 @@ HWY_NOINLINE void add_terms(std::vector<Term>& terms, NodeId* next_tiles, NodeId
   }
   constexpr std::size_t kAhead = std::is_same_v<Term, OwnTerm> ? 3 : 1;
   for (std::size_t at = 0; at < due_count; ++at) {
-    if (at + 2 * kAhead < due_count) __builtin_prefetch(&terms[due[at + 2 * kAhead]]);
+    if (at + 2 * kAhead < due_count) prefetch(&terms[due[at + 2 * kAhead]]);
     const Term later = terms[due[std::min(at + kAhead, due_count - 1)]];
-    prefetch(later);
+    prefetch_entries(later);
     Term& term = terms[due[at]];
     add_term<kMark>(term, later, tile << kTileShift, product.tile_sums.data(), product.touched.data());
     next_tiles[due[at]] = next_tile_of(term);
@@ -178,7 +178,7 @@ HWY_NOINLINE void add_terms(std::vector<Term>& terms, NodeId* next_tiles, NodeId
 HWY_NOINLINE inline void add_scalar_terms(const std::vector<ScalarTerm>& terms, float* sums) {
   for (std::size_t next = 0; next < terms.size(); ++next) {
     const Entries later = terms[std::min(next + 1, terms.size() - 1)].entries;
-    prefetch(later.rows, later.values);
+    prefetch_entries(later.rows, later.values);
     const auto [rows, values, count] = terms[next].entries;
     const float factor = terms[next].factor;
     std::size_t at = 0;

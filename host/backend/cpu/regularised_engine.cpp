@@ -10,6 +10,7 @@
 
 #include "support/arena.h"
 #include "support/parallel.h"
+#include "support/prefetch.h"
 
 namespace entrain::cpu {
 namespace {
@@ -212,10 +213,10 @@ class CpuRegularised final : public RegularisedEngine {
     std::size_t count = 0;
     for (std::uint64_t at = walk.offsets[node]; Column & source : sources) {
       if (at + 2 * kAhead < walk.targets.size()) {
-        __builtin_prefetch(&columns_[walk.targets[at + 2 * kAhead]]);
+        prefetch(&columns_[walk.targets[at + 2 * kAhead]]);
         const Column& ahead = columns_[walk.targets[at + kAhead]];
-        __builtin_prefetch(ahead.first);
-        __builtin_prefetch(ahead.first + ahead.count - 1);
+        prefetch(ahead.first);
+        prefetch(ahead.first + ahead.count - 1);
       }
       source = columns_[walk.targets[at]];
       total += source.scale *= walk.weights[at++];

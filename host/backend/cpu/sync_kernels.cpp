@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "backend/cpu/vector_units.h"
+#include "support/prefetch.h"
 
 // Highway compiles this file again for each instruction set.
 // clang-format off
@@ -57,34 +58,63 @@ HWY_INLINE Narrow interaction(Narrow difference, Narrow size) {
   return Mul(Mul(root, root), Mul(difference, Sub(pi, size)));
 }
 
+// sin(x) / x, for a sine within 1e-6 up to kSmallAngle, which most neighbours are within after a few steps.
+constexpr float kSmallAngle = 1.5F;
+
+HWY_INLINE Wide small_sine_ratio(Wide angle) {
+  return polynomial(kWide, Mul(angle, angle), 1.0F, -0.166658924F, 0.00831554803F, -0.000185994793F);
+}
+
 HWY_INLINE Wide part_of(const Phases& phases, std::size_t part) {
   return Load(kWide, phases.values.data() + part * kWideLanes);
 }
 
-// The scratch arrays hold one value for each arc of the range, and then a vector of padding.
-void measure_distances(const PhaseTask& task, NodeId begin, NodeId end, float* distances) {
+// Adds halves until four lanes are left, and stores those. Shuffling on to one sum would cost more than all the rest.
+template <class Tag>
+HWY_INLINE void store_four_sums(Tag tag, hn::Vec<Tag> values, float* sums) {
+#if HWY_TARGET == HWY_SCALAR
+  std::fill_n(sums, 4, 0.0F);
+#else
+  if constexpr (hn::MaxLanes(Tag()) > 4) {
+    const hn::Half<Tag> half;
+    return store_four_sums(half, Add(LowerHalf(half, values), UpperHalf(half, values)), sums);
+  }
+#endif
+  StoreU(values, tag, sums);
+}
+
+// The scratch arrays hold one value for each arc of the range, and then a vector of padding. `distances` has room for
+// four times that.
+HWY_NOINLINE void measure_distances(const PhaseTask& task, NodeId begin, NodeId end, float* distances) {
   const Csr& graph = task.system.graph;
   const NodeId* targets = graph.targets.data();
+  const Phases* before = task.before;
   const std::uint64_t last = graph.entries() - 1;
-  float* next = distances;
+  std::size_t count = 0;
   for (NodeId node = begin; node < end; ++node) {
-    const Phases own = task.before[node];
+    const Phases own = before[node];
     for (std::uint64_t arc = graph.offsets[node], stop = graph.offsets[node + 1]; arc < stop; ++arc) {
-      __builtin_prefetch(task.before + targets[std::min(arc + kArcsAhead, last)]);
+      prefetch(before + targets[std::min(arc + kArcsAhead, last)]);
       Wide squares = Zero(kWide);
       for (std::size_t part = 0; part < kWideParts; ++part) {
-        const Wide difference = Sub(part_of(task.before[targets[arc]], part), part_of(own, part));
-        squares = MulAdd(difference, difference, squares);
+        const Wide difference = Sub(part_of(before[targets[arc]], part), part_of(own, part));
+        squares = part == 0 ? Mul(difference, difference) : MulAdd(difference, difference, squares);
       }
-      *next++ = GetLane(SumOfLanes(kWide, squares));
+      store_four_sums(kWide, squares, distances + 4 * count++);
     }
   }
-  StoreU(Zero(kWide), kWide, next);
-  for (float* at = distances; at < next; at += kWideLanes) Store(Sqrt(Load(kWide, at)), kWide, at);
+  std::fill_n(distances + 4 * count, 16, 0.0F);
+  const hn::CappedTag<float, 4> four;
+  for (std::size_t at = 0; at < count; at += Lanes(four)) {
+    hn::Vec<decltype(four)> a, b, c, d;  // NOLINT(readability-isolate-declaration)
+    LoadInterleaved4(four, distances + 4 * at, a, b, c, d);
+    Store(Sqrt(Add(Add(a, b), Add(c, d))), four, distances + at);
+  }
+  StoreU(Zero(kWide), kWide, distances + count);
 }
 
 // Φ for each arc.
-void find_ranges(const PhaseTask& task, NodeId begin, NodeId end, const float* distances, float* ranges) {
+HWY_NOINLINE void find_ranges(const PhaseTask& task, NodeId begin, NodeId end, const float* distances, float* ranges) {
   const Csr& graph = task.system.graph;
   const std::uint64_t first = graph.offsets[begin];
   const float* coupling = task.system.coupling.data() + first;
@@ -116,25 +146,35 @@ void find_ranges(const PhaseTask& task, NodeId begin, NodeId end, const float* d
 double move_phases(const PhaseTask& task, NodeId begin, NodeId end, PhaseScratch& scratch) {
   const Csr& graph = task.system.graph;
   const std::uint64_t first = graph.offsets[begin];
-  float* distances = with_room(scratch.distances, graph.offsets[end] - first + kWideLanes);
+  float* distances = with_room(scratch.distances, 4 * (graph.offsets[end] - first) + kDimensions);
   float* ranges = with_room(scratch.ranges, graph.offsets[end] - first + kWideLanes);
   measure_distances(task, begin, end, distances);
   find_ranges(task, begin, end, distances, ranges);
 
+  const NodeId* targets = graph.targets.data() + first;
+  const float* coupling = task.system.coupling.data() + first;
+  const Phases* before = task.before;
   double order = 0;
   for (NodeId node = begin; node < end; ++node) {
-    const Phases own = task.before[node];
+    const Phases own = before[node];
     Wide pull[kWideParts];  // NOLINT(modernize-avoid-c-arrays)
     for (Wide& part : pull) part = Zero(kWide);
     float total = 0;
     float spread = 0;
-    for (std::uint64_t arc = graph.offsets[node], stop = graph.offsets[node + 1]; arc < stop; ++arc) {
-      const float strength = task.system.coupling[arc] * ranges[arc - first];
+    for (std::size_t at = graph.offsets[node] - first, stop = graph.offsets[node + 1] - first; at < stop; ++at) {
+      const float strength = coupling[at] * ranges[at];
       total += strength;
-      spread += strength * distances[arc - first];
-      const Phases& other = task.before[graph.targets[arc]];
-      for (std::size_t part = 0; part < kWideParts; ++part) {
-        pull[part] = MulAdd(sine(Sub(part_of(other, part), part_of(own, part))), Set(kWide, strength), pull[part]);
+      spread += strength * distances[at];
+      const Phases& other = before[targets[at]];
+      if (distances[at] <= kSmallAngle) {
+        for (std::size_t part = 0; part < kWideParts; ++part) {
+          const Wide angle = Sub(part_of(other, part), part_of(own, part));
+          pull[part] = MulAdd(small_sine_ratio(angle), Mul(angle, Set(kWide, strength)), pull[part]);
+        }
+      } else {
+        for (std::size_t part = 0; part < kWideParts; ++part) {
+          pull[part] = MulAdd(sine(Sub(part_of(other, part), part_of(own, part))), Set(kWide, strength), pull[part]);
+        }
       }
     }
     const auto degree = static_cast<float>(graph.degree(node));
@@ -161,7 +201,7 @@ HWY_INLINE void move_draws(const FrequencyTask& task, NodeId node, std::size_t l
   Narrow trusted_sum = frequency;
   Narrow trusted = one;
   for (std::uint64_t arc = task.graph.offsets[node], stop = task.graph.offsets[node + 1]; arc < stop; ++arc) {
-    __builtin_prefetch(task.before + targets[std::min(arc + kArcsAhead, last)]);
+    prefetch(task.before + targets[std::min(arc + kArcsAhead, last)]);
     const Oscillator& other = task.before[targets[arc]];
     const Narrow difference = Sub(lanes_of(other.phase), phase);
     const Narrow size = Abs(difference);

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "backend/reference/flow_engine.h"
+#include "backend/reference/modularity_engine.h"
 #include "backend/reference/regularised_engine.h"
 #include "backend/reference/sync_engines.h"
 
@@ -32,6 +33,11 @@ class ReferenceBackend final : public Backend {
   std::unique_ptr<FrequencyEngine> frequency_engine(const Csr& graph, Array<Oscillator> oscillators,
                                                     const Context& context) override {
     return make_frequency_engine(graph, std::move(oscillators), context);
+  }
+
+  std::unique_ptr<ModularityEngine> modularity_engine(const Csr& graph, Weighting weighting,
+                                                      const Context& /*context*/) override {
+    return make_modularity_engine(graph, weighting);
   }
 };
 

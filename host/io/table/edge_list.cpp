@@ -56,6 +56,7 @@ struct RowTally {
 struct ParsedBlock {
   EdgeBatch edges;
   std::vector<Mention> new_names;
+  bool preceded_names = false;  // it was parsed while the index was empty
   Unescaped unescaped;
   RowTally tally;
   std::optional<WeightReader> weights;
@@ -143,6 +144,7 @@ class EdgeListReader {
     EdgeBatch edges = std::move(parsed.edges);
     edges.clear();
     parsed.new_names.clear();
+    parsed.preceded_names = index_.names().size() == 0;
     parsed.unescaped.clear();
     RowReader rows(source_, layout_, parsed.unescaped);
 
@@ -155,14 +157,21 @@ class EdgeListReader {
         if (node == kNoNode) parsed.new_names.push_back(mention);
       }
     };
+    // Field by field: a copy of the whole would stall on the stores that had just made it.
+    const auto wait = [&](std::string_view name, std::uint32_t end) {
+      const NameIndex::Key key = index_.key(name);
+      index_.fetch(key);
+      Mention& mention = waiting[waiting_count++];
+      mention.name = name;
+      mention.key.head = key.head;
+      mention.key.tail = key.tail;
+      mention.end = end;
+    };
     const auto add = [&](std::string_view source, std::string_view target, float weight) {
-      auto end = static_cast<std::uint32_t>(2 * edges.size());
-      edges.push_back({kNoNode, kNoNode, weight});
-      for (const std::string_view name : {source, target}) {
-        const NameIndex::Key key = NameIndex::key(name);
-        index_.prefetch(key);
-        waiting[waiting_count++] = {name, key, end++};
-      }
+      const auto end = static_cast<std::uint32_t>(2 * edges.size());
+      edges.emplace_back().weight = weight;
+      wait(source, end);
+      wait(target, end + 1);
       if (waiting_count == waiting.size()) look_up_waiting();
     };
 
@@ -206,9 +215,12 @@ class EdgeListReader {
     if (parsed.failure) std::rethrow_exception(parsed.failure);
     constexpr std::size_t kAhead = 16;
     const std::vector<Mention>& mentions = parsed.new_names;
+    const bool keys_are_void = parsed.preceded_names;
     for (std::size_t at = 0; at < mentions.size(); ++at) {
-      if (at + kAhead < mentions.size()) index_.prefetch(mentions[at + kAhead].key);
-      node_at(parsed.edges, mentions[at].end) = index_.find_or_add(mentions[at].name, mentions[at].key);
+      if (at + kAhead < mentions.size()) index_.fetch(mentions[at + kAhead].key);
+      const std::string_view name = mentions[at].name;
+      node_at(parsed.edges, mentions[at].end) =
+          index_.find_or_add(name, keys_are_void ? index_.key(name) : mentions[at].key);
     }
     if (first_ && first_->kind != FirstRow::edge && !first_->names_recur) {
       first_->names_recur = std::ranges::any_of(

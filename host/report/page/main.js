@@ -1,14 +1,5 @@
 // The headline figures, the sizes and the facts; then the whole page.
 
-const METHOD_NAMES = {
-  mcl: "MCL",
-  rmcl: "R-MCL",
-  mlrmcl: "MLR-MCL",
-  rsgc: "RSGC",
-  ocr: "OCR",
-  "ocr-hk": "OCR-HK"
-};
-
 const term = ([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value));
 
 function drawHeadline() {
@@ -17,16 +8,20 @@ function drawHeadline() {
   document.title = `${name} – Entrain report`;
   byId("title").textContent = name;
   byId("subtitle").textContent = [
-    METHOD_NAMES[summary.method] ?? summary.method,
+    summary.method_title,
     options.preset === "paper" && "as published",
-    summary.method.endsWith("mcl") && `inflation ${options.inflation}`,
+    options.inflation && `inflation ${options.inflation}`,
+    options.resolution && `resolution ${options.resolution}`,
     counted(summary.iterations, "iteration"),
     `${summary.seconds.toFixed(2)} s on ${summary.backend} (${summary.device})`,
   ].filter(Boolean).join(" · ");
   byId("warning").hidden = summary.converged;
   byId("warning").textContent = `The run had not converged after ${
       counted(summary.iterations, "iteration")}, and the clusters are those found so far.`;
+}
 
+function drawFigures(level) {
+  const facts = {...summary, ...level};
   const counts = {
     Nodes: "nodes",
     Edges: "edges",
@@ -36,21 +31,21 @@ function drawHeadline() {
     Outliers: "outliers"
   };
   const figures =
-      Object.entries(counts).filter(([, key]) => key in summary).map(([title, key]) => [title, whole(summary[key])]);
-  byId("figures").append(...[...figures, ["Modularity", summary.modularity.toFixed(3)]].map(term));
+      Object.entries(counts).filter(([, key]) => key in facts).map(([title, key]) => [title, whole(facts[key])]);
+  byId("figures").replaceChildren(...[...figures, ["Modularity", facts.modularity.toFixed(3)]].map(term));
 }
 
 // A bin for each size if all are small, and otherwise the bins 1, 2-3, 4-7 and so on.
-function drawSizes() {
-  const isExact = summary.largest_cluster <= 20;
+function drawSizes(level) {
+  const isExact = level.largest_cluster <= 20;
   const binOf = (size) => (isExact ? size : 31 - Math.clz32(size));
   const lowOf = (bin) => (isExact ? bin : 2 ** bin);
-  const first = binOf(details.sizes[0][0]);
+  const first = binOf(level.sizes[0][0]);
   const bins = [];
-  for (let bin = first; bin <= binOf(summary.largest_cluster); ++bin) {
+  for (let bin = first; bin <= binOf(level.largest_cluster); ++bin) {
     bins.push({low: lowOf(bin), high: lowOf(bin + 1) - 1, clusters: 0, nodes: 0});
   }
-  for (const [size, count] of details.sizes) {
+  for (const [size, count] of level.sizes) {
     bins[binOf(size) - first].clusters += count;
     bins[binOf(size) - first].nodes += size * count;
   }
@@ -63,7 +58,7 @@ function drawSizes() {
       text: `Size ${range}: ${counted(bin.clusters, "cluster")}, ${counted(bin.nodes, "node")}`
     };
   });
-  byId("sizes").append(
+  byId("sizes").replaceChildren(
       barChart({title: "Clusters of each size", xLabel: "cluster size", bars: bars("clusters")}),
       barChart({title: "Nodes that they hold", xLabel: "cluster size", bars: bars("nodes")}),
   );
@@ -80,12 +75,16 @@ function drawFacts() {
       ...plain(summary.options).map(([key, value]) => term([`--${key.replaceAll("_", "-")}`, String(value)])));
 }
 
+function drawOverview(level) {
+  drawFigures(level);
+  if (summary.nodes === 0) return;
+  drawMap(level);
+  drawSizes(level);
+}
+
 drawHeadline();
 drawFacts();
-if (summary.nodes > 0) {
-  drawMap();
-  drawSizes();
-}
+drawLevels();
 if (summary.sweep) drawSweep();
 drawMethod();
 drawTable();

@@ -38,6 +38,18 @@ function regularisedPicture() {
   };
 }
 
+function mergePicture() {
+  const common = {xLabel: "sweep", xs: steps, marks: levelMarks(), yScale: {log: true}};
+  return {
+    title: "Merging and refining",
+    note: "At a dashed line the sweeps go on at that level: up as groups merge, then down to 0, the graph itself.",
+    charts: [
+      {...common, title: "Nodes of the level", lines: [series.nodes]},
+      {...common, title: "Moves in a sweep", lines: [series.moves]},
+    ],
+  };
+}
+
 function phasePicture() {
   const marks = levelMarks();
   const levels = marks.length > 0 ? " At a dashed line the clusters become the oscillators of the next level." : "";
@@ -57,7 +69,7 @@ function frequencyPicture() {
   return {
     title: "Desynchronisation",
     note: "As alpha falls, the edges between clusters weaken and each cluster drifts to a frequency of its own. " +
-      "The charts are from before any polish, and their modularity is at the run's resolution.",
+        "The charts are from before any polish, and their modularity is at the run's resolution.",
     charts: [
       {...common, title: "Frequencies of sampled nodes", lines: sampledLines()},
       {...common, title: "Modularity", lines: [series.modularity]},
@@ -67,7 +79,13 @@ function frequencyPicture() {
 }
 
 function drawMethod() {
-  const pictures = {chaos: markovPicture, change: regularisedPicture, r_g: phasePicture, alpha: frequencyPicture};
+  const pictures = {
+    chaos: markovPicture,
+    change: regularisedPicture,
+    moves: mergePicture,
+    r_g: phasePicture,
+    alpha: frequencyPicture
+  };
   const known = Object.keys(pictures).find((name) => name in series);
   byId("method").hidden = !known;
   if (!known) return;
@@ -82,14 +100,15 @@ function drawMethod() {
 }
 
 function drawSweep() {
-  const {runs, automatic, preferred, reason} = summary.sweep;
-  const xs = runs.map((run) => run.inflation);
-  const common =
-      {xLabel: "inflation", xs, xScale: {log: true, ticks: xs}, marks: [{x: summary.inflation, text: "shown"}]};
+  const {option, runs, automatic, preferred, reason} = summary.sweep;
+  const xs = runs.map((run) => run[option]);
+  const common = {xLabel: option, xs, xScale: {log: true, ticks: xs}, marks: [{x: summary[option], text: "shown"}]};
   const column = (key) => [runs.map((run) => run[key])];
   byId("sweep").hidden = false;
-  byId("sweep-note").textContent = `${automatic ? "Chose" : "Of these, auto's rule prefers"} inflation ${preferred}: ${
-      reason}. The rest of this page shows inflation ${summary.inflation}.`;
+  byId("sweep-title").textContent = byId("sweep-heading").textContent = capitalised(option);
+  const rule = option === "inflation" ? "auto's rule" : "the rule";
+  byId("sweep-note").textContent = `${automatic ? "Chose" : `Of these, ${rule} prefers`} ${option} ${preferred}: ${
+      reason}. The rest of this page shows ${option} ${summary[option]}.`;
   byId("sweep-charts")
       .append(
           lineChart({...common, title: "Clusters", lines: column("clusters"), yScale: {zero: true}}),
@@ -98,15 +117,15 @@ function drawSweep() {
       );
   for (const run of runs) {
     const figures = [
-      run.inflation, ...[run.clusters, run.largest_cluster, run.singletons].map(whole), run.modularity.toFixed(4),
+      run[option], ...[run.clusters, run.largest_cluster, run.singletons].map(whole), run.modularity.toFixed(4),
       run.bits.toFixed(3), run.agreement?.toFixed(3) ?? "–"
     ];
     const remarks =
-        [run.inflation === preferred && (automatic ? "chosen" : "preferred"), !run.converged && "not converged"];
+        [run[option] === preferred && (automatic ? "chosen" : "preferred"), !run.converged && "not converged"];
     byId("sweep-rows")
         .append(
             html(
-                "tr", {class: run.inflation === summary.inflation ? "current" : ""},
+                "tr", {class: run[option] === summary[option] ? "current" : ""},
                 figures.map((figure) => html("td", {}, figure)),
                 html("td", {class: "text"}, remarks.filter(Boolean).join(", "))),
         );

@@ -1,5 +1,5 @@
 // The form for a new job. Its fields are the options that /openapi.json lists.
-const MAIN_OPTIONS = ["method", "inflation"];
+const MAIN_OPTIONS = ["method", "resolution", "clusters", "inflation"];
 const form = byId("new-job");
 let optionSchemas = {};
 

@@ -11,7 +11,7 @@ const chosenId = () => location.hash.match(/^#([0-9a-f]{32})$/)?.[1];
 const isActive = (job) => job.state === "queued" || job.state === "running";
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
-function settingsOf({ options: { method = optionSchemas.method.default, ...rest } }) {
+function settingsOf({ method, options: { method: named, ...rest } }) {
   return [method, ...Object.entries(rest).map(([name, value]) => `${name.replaceAll("_", " ")} ${value}`)].join(", ");
 }
 

@@ -1,0 +1,23 @@
+// The figures of a run, a graph and the machine, as text.
+#pragma once
+
+#include <string>
+
+#include "graph/graph_data.h"
+#include "job/run/job.h"
+
+namespace entrain {
+
+// The JSON of --summary.
+std::string summary_text(const Job& job, const GraphData& graph, const JobOutcome& outcome);
+
+// The HTML of --report.
+std::string report_text(const Job& job, const GraphData& graph, const JobOutcome& outcome);
+
+// What `entrain info` prints.
+std::string info_text(const Job& job, const GraphData& graph, bool as_json);
+
+// What `entrain devices` prints.
+std::string devices_text(bool as_json);
+
+}  // namespace entrain

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "backend/backend.h"
+#include "graph/graph_data.h"
+#include "graph/prepared_run.h"
+
+namespace entrain {
+
+PreparedRun prepared_flow_merge(const GraphData& graph, const Options& options, Backend& backend,
+                                const Context& context);
+
+}  // namespace entrain
