@@ -29,7 +29,8 @@ def every_paper(names: Sequence[str], threads: int) -> None:
 
 
 BENCHMARKS = {
-    "speed": against_mcl.speed,
+    "speed": against_mcl.real_speed,
+    "speed-more": against_mcl.speed,
     "agreement": against_mcl.same_clusters,
     "scaling": against_mcl.scaling,
     "quality": default_method.quality,

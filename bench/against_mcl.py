@@ -2,27 +2,27 @@
 
 import statistics
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 from bench.graphs import ROOT, graph_file, manifest
 from bench.measure import Run, agreement, entrain_command, mcl_arguments, measure, parse_clusters, print_table
+from bench.real_graphs import real_names
 
 SPEED_GRAPHS = [
     "families-100000",
     "blast_5species_evalue.abc.gz",
-    "CA-HepTh.txt.gz",
-    "cora_full.edges.gz",
-    "com-dblp.ungraph.txt.gz",
     "soc-Epinions1.txt.gz",
     "social-20000",
 ]
-INFLATIONS = (1.4, 2, 4)
+SPEED_HEADER = ["graph", "-I", "mcl s", "Entrain s", "ratio", "mcl MB", "Entrain MB", "ARI"]
+INFLATIONS = (1.2, 1.4, 2, 4)
 PATIENCE_SECONDS = 60
 
 
-def typical_run(command: Sequence[object]) -> Run:
+def typical_run(command: Sequence[object], timeout: float | None = None) -> Run:
     """The median of up to 5 runs, as many as start within 10 seconds."""
-    runs = [measure(command)]
+    runs = [measure(command, timeout)]
     while len(runs) < 5 and sum(run.seconds for run in runs) < 10:
         runs.append(measure(command))
     return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
@@ -32,23 +32,42 @@ def our_mcl(name: str, inflation: float, threads: int) -> list[object]:
     return entrain_command(graph_file(name), "-m", "mcl", "-I", inflation, "-t", threads, "--backend", "cpu")
 
 
+def _speed_row(name: str, inflation: float, theirs: Run, threads: int, ratios: list[float]) -> list[object]:
+    ours = typical_run(our_mcl(name, inflation, threads))
+    ratios.append(theirs.seconds / ours.seconds)
+    times = [f"{theirs.seconds:.2f}", f"{ours.seconds:.2f}", f"{ratios[-1]:.1f}x"]
+    ari = agreement(parse_clusters(ours.output), parse_clusters(theirs.output))
+    return [name, inflation, *times, f"{theirs.megabytes:.0f}", f"{ours.megabytes:.0f}", f"{ari:.6f}"]
+
+
+def real_speed(names: Sequence[str], threads: int) -> None:
+    """Time, peak memory and agreement beside mcl, on the real graphs that take it from 1 s to 2 minutes."""
+    ratios: list[float] = []
+
+    def rows() -> Iterator[list[object]]:
+        for name in names or real_names():
+            with suppress(subprocess.TimeoutExpired):
+                theirs = typical_run(["mcl", *mcl_arguments(graph_file(name), 2, threads)], timeout=120)
+                if theirs.seconds >= 1:
+                    yield _speed_row(name, 2, theirs, threads, ratios)
+
+    print_table(SPEED_HEADER, rows())
+    print(f"geometric mean: {statistics.geometric_mean(ratios):.1f}x")
+
+
 def speed(names: Sequence[str], threads: int) -> None:
-    """Time, peak memory and agreement beside mcl."""
+    """The same on further graphs, however long mcl takes."""
 
     def row(name: str) -> list[object]:
         inflation = 1.5 if name.startswith("blast") else 2
         theirs = typical_run(["mcl", *mcl_arguments(graph_file(name), inflation, threads)])
-        ours = typical_run(our_mcl(name, inflation, threads))
-        times = [f"{theirs.seconds:.2f}", f"{ours.seconds:.2f}", f"{theirs.seconds / ours.seconds:.1f}x"]
-        ari = agreement(parse_clusters(ours.output), parse_clusters(theirs.output))
-        return [name, inflation, *times, f"{theirs.megabytes:.0f}", f"{ours.megabytes:.0f}", f"{ari:.6f}"]
+        return _speed_row(name, inflation, theirs, threads, [])
 
-    header = ["graph", "-I", "mcl s", "Entrain s", "ratio", "mcl MB", "Entrain MB", "ARI"]
-    print_table(header, map(row, names or SPEED_GRAPHS))
+    print_table(SPEED_HEADER, map(row, names or SPEED_GRAPHS))
 
 
 def same_clusters(names: Sequence[str], threads: int) -> None:
-    """Agreement with mcl at three inflations, wherever mcl takes under a minute."""
+    """Agreement with mcl at four inflations, wherever mcl takes under a minute."""
 
     def row(name: str) -> list[str]:
         cells: list[str] = []
@@ -61,7 +80,9 @@ def same_clusters(names: Sequence[str], threads: int) -> None:
             cells.insert(0, "identical" if pair[0] == pair[1] else f"{agreement(*pair):.6f}")
         return [name, *["mcl too slow"] * (len(INFLATIONS) - len(cells)), *cells]
 
-    print_table(["graph", *(f"-I {inflation}" for inflation in INFLATIONS)], map(row, names or manifest()))
+    print_table(
+        ["graph", *(f"-I {inflation}" for inflation in INFLATIONS)], map(row, names or [*real_names(), *manifest()])
+    )
 
 
 def scaling(names: Sequence[str], threads: int) -> None:

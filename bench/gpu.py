@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from bench.against_mcl import INFLATIONS, SPEED_GRAPHS, our_mcl, typical_run
+from bench.against_mcl import SPEED_GRAPHS, our_mcl, typical_run
 from bench.graphs import ROOT, graph_file
 from bench.measure import (
     ENTRAIN,
@@ -23,6 +23,7 @@ from bench.measure import (
 
 EMULATOR = ROOT / "build" / "release" / "emulator"
 EXPANSIONS = ("auto", "fused", "cusparse")
+INFLATIONS = (1.4, 2, 4)
 COUNTED_GRAPHS = ["CA-GrQc.txt.gz", "CA-HepTh.txt.gz", "families-3000"]
 SCALABLE_GRAPHS = {
     "flow-merge": ["eurosis", "openflights", "humap", "facebook_pages"],

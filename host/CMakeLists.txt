@@ -25,7 +25,7 @@ add_library(entrain_internals INTERFACE)
 target_include_directories(entrain_internals INTERFACE .)
 target_link_libraries(entrain_internals INTERFACE entrain OpenMP::OpenMP_CXX fmt::fmt)
 
-file(GLOB command_sources CONFIGURE_DEPENDS cli/*.cpp manual/*.cpp)
+file(GLOB command_sources CONFIGURE_DEPENDS cli/*.cpp manual/*.cpp stand_in/*.cpp)
 add_executable(entrain_command ${command_sources})
 set_target_properties(entrain_command PROPERTIES OUTPUT_NAME entrain)
 target_link_libraries(entrain_command PRIVATE entrain_internals CLI11::CLI11)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 
 #include "graph/column_stream.h"
 
@@ -18,6 +19,9 @@ struct Pruning {
   std::uint32_t select = 1100;  // 0 for no limit
   std::uint32_t recover = 1400;
   float recover_mass = 0.9F;
+  // A column's smallest entries, up to this sum, are "faint", and an engine may leave out any product of two faint
+  // ones. That takes at most its square from the sum of a column of the product.
+  float faint_mass = 4e-4F;
 };
 
 struct FlowStep {
@@ -34,6 +38,9 @@ class FlowEngine {
 
   // Valid until the next step. An engine of the same kind that starts from these goes on exactly as this one does.
   virtual ColumnStream columns() = 0;
+
+  // An engine may call this during a step, on the caller's thread, with the share of the step that is done.
+  std::function<void(double share)> on_progress;
 
   Csr matrix() { return columns().whole(); }
 };

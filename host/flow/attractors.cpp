@@ -61,9 +61,32 @@ StrongFlows strong_flows(const ColumnStream& flow, std::span<const NodeId> order
   return strong;
 }
 
+// Each system's search again, this time through the nodes that others have claimed.
+std::vector<std::pair<NodeId, NodeId>> overlaps_of(const StrongFlows& strong, const Members& systems,
+                                                   const Members& arcs_into, std::span<const NodeId> labels) {
+  std::vector<std::pair<NodeId, NodeId>> overlaps;
+  std::vector<NodeId> last_root(labels.size(), kNoNode);
+  std::vector<NodeId> pending;
+  for (NodeId root = 0; root < labels.size(); ++root) {
+    if (!strong.is_attractor[root]) continue;
+    pending.assign(systems[root].begin(), systems[root].end());
+    while (!pending.empty()) {
+      const NodeId node = pending.back();
+      pending.pop_back();
+      if (std::exchange(last_root[node], root) == root) continue;
+      if (labels[node] != labels[root]) overlaps.emplace_back(node, labels[root]);
+      for (const NodeId arc : arcs_into[node]) pending.push_back(strong.from[arc]);
+    }
+  }
+  std::ranges::sort(overlaps);
+  overlaps.erase(std::unique(overlaps.begin(), overlaps.end()), overlaps.end());
+  return overlaps;
+}
+
 }  // namespace
 
-Partition attractor_clusters(const ColumnStream& flow, std::span<const NodeId> order) {
+Partition attractor_clusters(const ColumnStream& flow, std::span<const NodeId> order,
+                             std::vector<std::pair<NodeId, NodeId>>* overlaps) {
   const NodeId node_count = flow.size;
   const StrongFlows strong = strong_flows(flow, order);
   const Members systems(strong.roots, node_count);
@@ -92,7 +115,9 @@ Partition attractor_clusters(const ColumnStream& flow, std::span<const NodeId> o
   for (NodeId node = 0; node < node_count; ++node) {
     if (labels[node] == kNoNode) labels[node] = circles.root(node);
   }
-  return numbered_largest_first(std::move(labels));
+  Partition clusters = numbered_largest_first(std::move(labels));
+  if (overlaps != nullptr) *overlaps = overlaps_of(strong, systems, arcs_into, clusters.labels);
+  return clusters;
 }
 
 }  // namespace entrain

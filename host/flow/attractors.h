@@ -11,6 +11,8 @@ namespace entrain {
 inline double least_strong_flow(double own, double max) { return own == max ? own / 1.01 : 0.999 * own + 0.001 * max; }
 
 // Reads clusters from a flow matrix whose column i is node order[i]. The labels are by node, largest cluster first.
-Partition attractor_clusters(const ColumnStream& flow, std::span<const NodeId> order);
+// `overlaps`, if given, gets Clustering::overlaps.
+Partition attractor_clusters(const ColumnStream& flow, std::span<const NodeId> order,
+                             std::vector<std::pair<NodeId, NodeId>>* overlaps = nullptr);
 
 }  // namespace entrain

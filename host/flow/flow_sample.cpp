@@ -3,6 +3,7 @@
 #include "flow/flow_sample.h"
 
 #include <algorithm>
+#include <cmath>
 #include <unordered_map>
 
 #include "backend/reference/flow_engine.h"
@@ -107,6 +108,9 @@ FlowSample sample_flow(const Csr& graph, const Pruning& pruning, double inflatio
                        int most_steps) {
   FlowSample sample{{1 + static_cast<double>(graph.entries()) / std::max<NodeId>(1, graph.size())}};
   if (graph.size() == 0) return sample;
+  double squares = 0;
+  for (NodeId node = 0; node < graph.size(); ++node) squares += std::pow(graph.degree(node) + 1, 2);
+  sample.mean_squares.push_back(squares / graph.size());
   FlowSampler sampler(graph, pruning, inflation);
   // Each step is measured against the one before on the same columns, so a few are enough for the dear ones.
   std::vector<std::size_t> last_lengths;
@@ -128,6 +132,9 @@ FlowSample sample_flow(const Csr& graph, const Pruning& pruning, double inflatio
     }
     if (steps > 1 && (lengths.size() < kFewestSampledColumns || last_total == 0)) break;
     sample.mean_lengths.push_back(sample.mean_lengths.back() * total / last_total);
+    squares = 0;
+    for (const std::size_t length : lengths) squares += std::pow(length, 2);
+    sample.mean_squares.push_back(squares / static_cast<double>(lengths.size()));
     if (steps == 1) sample.spread = sampler.spread();
     if (steps > 1 && total < last_total) break;
     last_lengths = std::move(lengths);

@@ -9,7 +9,8 @@
 namespace entrain {
 
 struct FlowSample {
-  std::vector<double> mean_lengths;  // of a column, after 0, 1, 2... steps; as many steps as were affordable
+  std::vector<double> mean_lengths;       // of a column, after 0, 1, 2... steps; as many steps as were affordable
+  std::vector<double> mean_squares = {};  // of those lengths; a step has about this many products for each node
   double longest = 0;
   double spread = 1;  // in the first step, the entries before pruning for each product
 };

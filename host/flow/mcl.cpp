@@ -4,6 +4,8 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <chrono>
+#include <cmath>
 
 #include "flow/attractors.h"
 #include "flow/transition.h"
@@ -36,11 +38,43 @@ constexpr std::array<Scheme, 7> kSchemes{{{3000, 400, 500},
                                           {10000, 1100, 1400},
                                           {10000, 1200, 1600}}};
 
-Clustering flow_to_attractors(const Csr& graph, std::span<const NodeId> order, double inflation, const Options& options,
-                              Backend& backend, const Checkpoint& checkpoint, const Context& context) {
+// A high inflation magnifies an error sooner, and whoever lowers the cutoff wants less left out.
+float faint_mass_for(const Pruning& pruning, double inflation) {
+  constexpr double kMostFaintMass = 0.06;
+  constexpr double kUsualCutoff = 0.99e-4;
+  const double mass = std::min(kMostFaintMass, 0.16 / inflation);
+  return static_cast<float>(mass * std::sqrt(std::min(1.0, pruning.cutoff / kUsualCutoff)));
+}
+
+// Tells how far a long step has come, twice a second.
+class StepProgress {
+ public:
+  StepProgress(int iteration, const Context& context) : iteration_(iteration), context_(context) {}
+
+  void operator()(double share) {
+    const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+    if (seconds < due_ || share <= 0) return;
+    due_ = seconds + 0.5;
+    context_.progress(
+        "flowing", iteration_,
+        fmt::format("{:.0f}% of this step, about {} left", 100 * share, readable_time(seconds * (1 / share - 1))));
+  }
+
+ private:
+  int iteration_;
+  const Context& context_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  double due_ = 1;
+};
+
+Clustering flow_to_attractors(const GraphData& data, std::span<const NodeId> order, const RunRequest& request,
+                              const Options& options, Backend& backend, const Checkpoint& checkpoint,
+                              const Context& context) {
   Clustering clustering;
+  const Csr& graph = data.adjacency;
   ParkedGraph parked(graph);
-  const Pruning pruning = pruning_for(options);
+  Pruning pruning = pruning_for(options);
+  pruning.faint_mass = faint_mass_for(pruning, request.inflation);
   std::unique_ptr<FlowEngine> flow;
   // A checkpoint has its own numbering of the nodes, so that it outlives a change to the rule.
   std::vector<NodeId> saved_order;
@@ -49,12 +83,13 @@ Clustering flow_to_attractors(const Csr& graph, std::span<const NodeId> order, d
     order = saved_order;
     flow = backend.flow_engine(saved_columns(archive, graph.size()), pruning, context);
   });
-  if (!flow) flow = backend.flow_engine(transition_matrix(graph, order, context), pruning, context);
+  if (!flow) flow = backend.flow_engine(transition_matrix(graph, order, context, data.loops), pruning, context);
 
   std::uint64_t entries = graph.entries();
   while (!clustering.converged && clustering.iterations < options.max_iterations.value_or(kMclIterationLimit)) {
     if (memory_room() < kRoomyBytesPerEntry * entries) parked.park();
-    const FlowStep step = flow->expand_and_inflate(static_cast<float>(inflation));
+    flow->on_progress = StepProgress(clustering.iterations + 1, context);
+    const FlowStep step = flow->expand_and_inflate(static_cast<float>(request.inflation));
     record_step(step, clustering, context);
     entries = step.entries;
     checkpoint.save_if_due(entries * (sizeof(NodeId) + sizeof(float)), [&](Archive& archive) {
@@ -63,7 +98,8 @@ Clustering flow_to_attractors(const Csr& graph, std::span<const NodeId> order, d
       save_columns(archive, flow->columns());
     });
   }
-  clustering.clusters = attractor_clusters(flow->columns(), order);
+  clustering.clusters =
+      attractor_clusters(flow->columns(), order, request.wants_overlaps ? &clustering.overlaps : nullptr);
   flow.reset();
   parked.bring_back();
   return clustering;
@@ -84,7 +120,7 @@ PreparedRun prepared_mcl(const GraphData& data, const Options& options, Backend&
   const Csr& graph = data.adjacency;
   return [&, order = with_hubs_first(graph, locality_order(graph, backend, context))](const RunRequest& request,
                                                                                       const Checkpoint& checkpoint) {
-    return flow_to_attractors(graph, order, request.inflation, options, backend, checkpoint.part("flow"), context);
+    return flow_to_attractors(data, order, request, options, backend, checkpoint.part("flow"), context);
   };
 }
 

@@ -17,24 +17,31 @@ namespace {
 constexpr std::size_t kGrain = 1024;
 
 // In double precision, since weights near the limits of a float would overflow or vanish on the way.
-double loop_weight(std::span<const float> weights) {
-  const float heaviest = heaviest_of(weights);
-  return heaviest > 0 ? heaviest : 1;
-}
+struct ColumnScale {
+  double loop;
+  double least;  // a weight that counts is above this
+
+  ColumnScale(std::span<const float> weights, std::span<const float> loops, NodeId node) {
+    const double heaviest = heaviest_of(weights);
+    loop = heaviest == 0 ? 1 : loops.empty() ? heaviest : loops[node];
+    least = std::max(loop, heaviest) * kNegligibleShare;
+  }
+};
 
 // The columns of `nodes`. weights_of(node, scratch) gives the weights of a node's list, in `scratch` if it has to
 // compute them.
 template <class WeightsOf>
 Csr walk_with_loops(const Csr& graph, std::span<const NodeId> nodes, std::span<const NodeId> column_of,
-                    const WeightsOf& weights_of, const Context& context) {
+                    const WeightsOf& weights_of, std::span<const float> loops, const Context& context) {
   Csr matrix;
   matrix.offsets.resize(nodes.size() + 1);
   parallel_pieces(context, nodes.size(), kGrain, [&](std::size_t begin, std::size_t end, int /*worker*/) {
     std::vector<float> scratch;
     for (std::size_t column = begin; column < end; ++column) {
       const std::span<const float> weights = weights_of(nodes[column], scratch);
-      const double least = loop_weight(weights) * kNegligibleShare;
-      matrix.offsets[column + 1] = 1 + std::ranges::count_if(weights, [&](float weight) { return weight > least; });
+      const ColumnScale scale(weights, loops, nodes[column]);
+      const auto counts = [&](double weight) { return weight > scale.least; };
+      matrix.offsets[column + 1] = static_cast<int>(counts(scale.loop)) + std::ranges::count_if(weights, counts);
     }
   });
   matrix.allocate_from_lengths();
@@ -44,16 +51,16 @@ Csr walk_with_loops(const Csr& graph, std::span<const NodeId> nodes, std::span<c
     for (std::size_t column = begin; column < end; ++column) {
       const NodeId node = nodes[column];
       const std::span<const float> weights = weights_of(node, scratch);
-      const double loop = loop_weight(weights);
-      double total = loop;
+      const ColumnScale scale(weights, loops, node);
+      double total = scale.loop;
       for (const float weight : weights) total += weight;
       std::uint64_t at = matrix.offsets[column];
       const auto add = [&](NodeId target, double weight) {
-        if (weight <= loop * kNegligibleShare) return;
+        if (weight <= scale.least) return;
         matrix.targets[at] = column_of[target];
         matrix.weights[at++] = static_cast<float>(weight / total);
       };
-      add(node, loop);
+      add(node, scale.loop);
       for (std::size_t arc = 0; arc < weights.size(); ++arc) add(graph.targets_of(node)[arc], weights[arc]);
     }
   });
@@ -62,8 +69,9 @@ Csr walk_with_loops(const Csr& graph, std::span<const NodeId> nodes, std::span<c
 
 }  // namespace
 
-ColumnStream transition_matrix(const Csr& graph, std::span<const NodeId> order, const Context& context) {
-  return {graph.size(), [&graph, order, &context](const ColumnSink& sink) {
+ColumnStream transition_matrix(const Csr& graph, std::span<const NodeId> order, const Context& context,
+                               std::span<const float> loops) {
+  return {graph.size(), [&graph, order, loops, &context](const ColumnSink& sink) {
             const auto as_given = [&](std::size_t node, std::vector<float>& /*scratch*/) {
               return graph.weights_of(node);
             };
@@ -74,7 +82,7 @@ ColumnStream transition_matrix(const Csr& graph, std::span<const NodeId> order, 
             for (std::size_t begin = 0, end = 1; end <= order.size(); ++end) {
               entries += graph.degree(order[end - 1]) + 1;
               if (end < order.size() && (end % kBlockAlignment != 0 || entries < wanted)) continue;
-              sink(walk_with_loops(graph, order.subspan(begin, end - begin), column_of, as_given, context));
+              sink(walk_with_loops(graph, order.subspan(begin, end - begin), column_of, as_given, loops, context));
               begin = end;
               entries = 0;
             }
@@ -97,7 +105,7 @@ Csr regularised_walk(const Csr& graph, const Context& context) {
     return std::span<const float>(scratch);
   };
   const std::vector<NodeId> nodes = all_nodes(graph.size());
-  return walk_with_loops(graph, nodes, nodes, reweighted, context);
+  return walk_with_loops(graph, nodes, nodes, reweighted, {}, context);
 }
 
 Csr strongest_entries(const Csr& matrix, std::uint32_t count, std::uint64_t seed, const Context& context) {

@@ -19,7 +19,7 @@ namespace {
 constexpr std::uint64_t kArcsPerBucket = 1 << 15;
 
 // In a directed graph, the weight of the entry that only mirrors an arc.
-constexpr float kMirror = -1;
+constexpr float kMirror = -std::numeric_limits<float>::infinity();
 
 struct Buckets {
   int shift = 0;  // a node's bucket is node >> shift

@@ -19,7 +19,8 @@ struct Clustering {
 
   std::vector<std::vector<NodeId>> coarser;  // Result::levels
   std::optional<double> balance;
-  std::string choice;  // why these settings
+  std::string choice;                               // why these settings
+  std::vector<std::pair<NodeId, NodeId>> overlaps;  // on request: a node, and a further cluster that its flow reaches
   std::vector<std::uint8_t> outliers;
   Trace trace;
 };

@@ -56,6 +56,12 @@ struct Csr {
   }
 };
 
+inline std::size_t largest_degree(const Csr& graph) {
+  std::size_t degree = 0;
+  for (NodeId node = 0; node < graph.size(); ++node) degree = std::max(degree, graph.degree(node));
+  return degree;
+}
+
 // 0 if there are none.
 inline float heaviest_of(std::span<const float> weights) {
   float heaviest = 0;

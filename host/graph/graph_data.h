@@ -33,7 +33,14 @@ struct Origin {
   std::uint64_t loops = 0;
   std::uint64_t repeats = 0;
   std::uint64_t below_min_weight = 0;
+  std::uint64_t past_max_neighbours = 0;
   std::uint64_t dropped_rows = 0;  // titles, and other rows that hold no edge
+};
+
+// The nodes that --max-neighbours left without an edge, and the edges that each had.
+struct Stranded {
+  std::vector<NodeId> nodes;
+  Csr edges;
 };
 
 struct GraphData {
@@ -42,6 +49,8 @@ struct GraphData {
   // The nodes' ascending indices in mcl's native format. Empty means 0, 1, 2...
   std::vector<std::uint64_t> native_ids;
   Origin origin;
+  Stranded stranded = {};
+  std::vector<float> loops = {};  // for MCL; empty means that each is as heavy as its node's heaviest edge
 
   std::uint64_t native_id(NodeId node) const { return native_ids.empty() ? node : native_ids[node]; }
 

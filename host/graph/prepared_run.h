@@ -13,6 +13,7 @@ struct RunRequest {
   double inflation;
   std::optional<double> resolution;
   bool wants_levels = true;  // if not, a method may leave them out
+  bool wants_overlaps = false;
 };
 
 // A method that has done the work that no request changes. A call gives what a run of its own would, whatever came

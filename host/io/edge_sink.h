@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 
 #include "entrain/graph.h"
@@ -16,6 +17,10 @@ class EdgeSink {
 
   // After the last edge: the first names were a header's, so every node's number is `count` too high.
   virtual void drop_first_nodes(NodeId count) = 0;
+
+  // If it is set, this makes each weight from the number as written, in place of every rule, and on any thread. The
+  // weight may be negative.
+  std::function<float(double)> weight_of;
 };
 
 }  // namespace entrain

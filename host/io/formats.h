@@ -6,6 +6,7 @@
 
 #include "entrain/options.h"
 #include "graph/graph_data.h"
+#include "io/graph_builder.h"
 #include "io/text_source.h"
 #include "support/context.h"
 
@@ -14,8 +15,11 @@ namespace entrain {
 // Whatever has an edge on each row, and adjacency matrices. It tells these apart itself, and sets Origin::format.
 GraphData read_table(TextSource& source, const Options& options, const Context& context);
 
-// mcl's native matrix. Nodes are named by their indices.
+// mcl's native matrix, as text or in binary. Nodes are named by their indices.
 GraphData read_mci(TextSource& source, const Options& options, const Context& context);
+GraphData read_binary_mci(TextSource& source, const Options& options, const Context& context);
+// What both end in. `domain` has the nodes' ascending indices, or is empty for 0, 1, 2...
+GraphData native_graph(GraphBuilder builder, NodeId size, std::vector<std::uint64_t> domain);
 
 // Renames a native matrix's nodes from a file of "index name" lines.
 void apply_tab_file(const std::string& path, const std::string& encoding, GraphData& graph, const Context& context);

@@ -1,7 +1,9 @@
 #include "io/graph_size.h"
 
 #include <algorithm>
+#include <array>
 #include <cctype>
+#include <cstring>
 #include <set>
 
 #include "io/text_source.h"
@@ -32,15 +34,28 @@ class DistinctWords {
 
 bool parts_words(char letter) { return letter == ' ' || letter == '\t' || letter == ',' || letter == ';'; }
 
+// An entry takes 8 bytes and a column 32, which may all count as entries here.
+GraphSize size_of_binary_matrix(TextSource& source) {
+  std::array<char, 1 << 16> bytes{};
+  GraphSize size;
+  size.edges = source.read_bytes(bytes.data(), bytes.size()) / 8;
+  std::memcpy(&size.nodes, bytes.data() + 4, sizeof size.nodes);
+  while (const std::size_t count = source.read_bytes(bytes.data(), bytes.size())) size.edges += count / 8;
+  size.name_bytes = 10 * size.nodes;
+  return size;
+}
+
 }  // namespace
 
 // A line is an edge between its first two words. Only a long row of numbers is a list of neighbours.
 GraphSize rough_graph_size(const std::string& path, const Options& options, const Context& context) {
+  TextSource source(path, options.encoding);
+  if (source.is_binary_matrix()) return size_of_binary_matrix(source);
   GraphSize size;
   DistinctWords names;
   std::uint64_t name_bytes = 0;
   std::uint64_t lines = 0;
-  TextSource(path, options.encoding).for_each_line(context, [&](std::string_view line, std::uint64_t /*number*/) {
+  source.for_each_line(context, [&](std::string_view line, std::uint64_t /*number*/) {
     std::uint64_t words = 0;
     std::uint64_t numbers = 0;
     for (const char* at = line.begin(); (at = std::find_if_not(at, line.end(), parts_words)) != line.end();) {

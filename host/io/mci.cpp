@@ -80,16 +80,8 @@ class MciReader {
     read_domains();
     read_columns();
     words_.skip_rest();
-
-    Names names;
-    for (NodeId node = 0; node < node_count_; ++node) {
-      names.push_back(std::to_string(domain_.empty() ? node : domain_[node]));
-    }
-    builder_.keep_direction_by_default();
-    builder_.note(Arrow::one_way);
-    GraphData graph = std::move(builder_).finish(std::move(names));
+    GraphData graph = native_graph(std::move(builder_), node_count_, std::move(domain_));
     graph.origin.repeats += repeats_;
-    graph.native_ids = std::move(domain_);
     return graph;
   }
 
@@ -192,7 +184,18 @@ class MciReader {
 
 }  // namespace
 
+GraphData native_graph(GraphBuilder builder, NodeId size, std::vector<std::uint64_t> domain) {
+  Names names;
+  for (NodeId node = 0; node < size; ++node) names.push_back(std::to_string(domain.empty() ? node : domain[node]));
+  builder.keep_direction_by_default();
+  builder.note(Arrow::one_way);
+  GraphData graph = std::move(builder).finish(std::move(names));
+  graph.native_ids = std::move(domain);
+  return graph;
+}
+
 GraphData read_mci(TextSource& source, const Options& options, const Context& context) {
+  if (source.is_binary_matrix()) return read_binary_mci(source, options, context);
   return MciReader(source, options, context).read();
 }
 

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "graph/components.h"
+#include "graph/thinning.h"
 #include "io/formats.h"
 
 namespace entrain {
@@ -68,6 +69,7 @@ void refuse_other_formats(const TextSource& source) {
 }
 
 std::string_view detect_format(const TextSource& source, const Options& options) {
+  if (source.is_binary_matrix()) return "mci";
   if (looks_like_xml(source.opening())) return "graphml";
   if (looks_like_gml(source.opening())) return "gml";
   constexpr int kLinesSearched = 1000;  // free text may come before mcl's and Pajek's marks
@@ -132,7 +134,11 @@ GraphData read_graph_data(const std::string& path, const Options& options, const
   const std::string encoding = as_mcl && options.encoding == "auto" ? "bytes" : options.encoding;
   TextSource source(path, encoding);
   source.divert_edges(sink);
-  if (source.opening().empty()) source.fail(0, "the file is empty; check the step that wrote it");
+  if (source.is_binary_matrix() && options.format != "auto" && options.format != "mci") {
+    source.fail(0, "this is a binary matrix of mcl's; leave out --format");
+  }
+  if (source.opening().empty() && !source.is_binary_matrix())
+    source.fail(0, "the file is empty; check the step that wrote it");
   source.skip_blocks_of_comments('#');
 
   const std::string_view name = options.format == "auto" ? detect_format(source, options) : options.format;
@@ -147,8 +153,13 @@ GraphData read_graph_data(const std::string& path, const Options& options, const
   source.warn_of_guessed_encoding(graph.names.text(), context);
   warn_of_odd_names(source, graph.names, context);
   if (!options.tab.empty()) apply_tab_file(options.tab, encoding, graph, context);
-  if (options.largest_component && sink == nullptr) return largest_component(graph);
+  if (sink == nullptr) reduce_graph(graph, options, context);
   return graph;
+}
+
+void reduce_graph(GraphData& graph, const Options& options, const Context& context) {
+  if (options.largest_component) graph = largest_component(graph);
+  if (options.max_neighbours) thin_graph(graph, *options.max_neighbours, context);
 }
 
 }  // namespace entrain

@@ -10,8 +10,11 @@
 namespace entrain {
 
 // Tells the format, reads the file and applies the reading options. With a sink, the adjacency is left empty, and
-// --repeats and --largest-component are left to the caller.
+// --repeats and reduce_graph() are left to the caller.
 GraphData read_graph_data(const std::string& path, const Options& options, const Context& context,
                           EdgeSink* sink = nullptr);
+
+// --largest-component, and then --max-neighbours.
+void reduce_graph(GraphData& graph, const Options& options, const Context& context);
 
 }  // namespace entrain

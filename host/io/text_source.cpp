@@ -13,6 +13,7 @@ namespace entrain {
 namespace {
 
 constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
+constexpr std::string_view kBinaryMatrixMark = "\x1b\xc2\x4d\xe8";
 
 struct Survey {
   std::uint64_t lines = 0;
@@ -70,14 +71,15 @@ TextSource::TextSource(const std::string& path, const std::string& encoding)
   } catch (const InputError& error) {
     fail(0, error.what());
   }
-  read_block(opening_);
+  if (!is_binary_matrix_) read_block(opening_);
 }
 
 void TextSource::open(const std::string& path, const std::string& encoding) {
   auto file = std::make_unique<PeekedStream>(open_bytes(path), 10);
   compression_ = compression_of(file->start());
   auto text = std::make_unique<PeekedStream>(decompressed(std::move(file), compression_), 128);
-  wide_encoding_ = wide_encoding_of(text->start());
+  is_binary_matrix_ = text->start().starts_with(kBinaryMatrixMark);
+  if (!is_binary_matrix_) wide_encoding_ = wide_encoding_of(text->start());
   if (!wide_encoding_.empty()) {
     stream_ = as_utf8(std::move(text), wide_encoding_);
     return;
@@ -87,13 +89,34 @@ void TextSource::open(const std::string& path, const std::string& encoding) {
   stream_ = std::move(text);
 }
 
+std::size_t TextSource::read_bytes(char* buffer, std::size_t capacity) {
+  std::size_t done = 0;
+  while (done < capacity && (unread_start_ < unread_.size() || !ended_)) {
+    if (unread_start_ == unread_.size()) {
+      unread_.resize(kBlockBytes);
+      try {
+        unread_.resize(stream_->read(unread_.data(), kBlockBytes));
+      } catch (const InputError& error) {
+        fail(0, error.what());
+      }
+      unread_start_ = 0;
+      ended_ = unread_.size() < kBlockBytes;
+    }
+    const std::size_t count = std::min(capacity - done, unread_.size() - unread_start_);
+    std::copy_n(unread_.data() + unread_start_, count, buffer + done);
+    unread_start_ += count;
+    done += count;
+  }
+  return done;
+}
+
 void TextSource::skip(std::size_t bytes) {
   opening_.first_line += survey_of(opening().substr(0, bytes)).lines;
   opening_.bytes.erase(opening_.bytes.begin(), opening_.bytes.begin() + static_cast<std::ptrdiff_t>(bytes));
 }
 
 void TextSource::skip_blocks_of_comments(char mark) {
-  while (!opening_is_all()) {
+  while (!opening_is_all() && !is_binary_matrix_) {
     for (std::string_view text = opening(); !text.empty();) {
       if (const std::string_view line = trimmed(take_line(text)); !line.empty() && line.front() != mark) return;
     }
@@ -102,6 +125,7 @@ void TextSource::skip_blocks_of_comments(char mark) {
 }
 
 bool TextSource::next(TextBlock& block) {
+  if (is_binary_matrix_) fail(0, "this is a binary matrix of mcl's, where text is needed; `mcx convert` makes it text");
   if (opening_.bytes.empty()) {
     read_block(block);
   } else {

@@ -1,10 +1,13 @@
 #include "io/weights.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
 #include "io/decimal_marks.h"
+#include "io/edge_sink.h"
 #include "support/text.h"
 
 namespace entrain {
@@ -18,6 +21,7 @@ constexpr double kLargestEValue = 10;
 
 WeightReader::WeightReader(const TextSource& source, const Options& options)
     : source_(&source),
+      sink_(source.edge_sink() != nullptr && source.edge_sink()->weight_of ? source.edge_sink() : nullptr),
       neg_log_(options.transform == "neg-log10"),
       min_weight_(options.min_weight),
       ignored_(options.weight_column == "none"),
@@ -40,19 +44,34 @@ double WeightReader::number_in(std::string_view text, std::uint64_t line) const 
 }
 
 std::optional<float> WeightReader::read_by_every_rule(std::string_view text, std::uint64_t line) {
-  const auto fail = [&](const char* cause) { source_->fail(line, "the weight " + in_quotes(text) + cause); };
-  double value = 1;
-  if (ignored_) text = {};
-  if (text.empty()) {
+  if (text.empty() || ignored_) {
+    if (neg_log_) source_->fail(line, "the edge has no weight for --transform neg-log10 to work on; add one");
     ++missing_;
-  } else {
-    value = number_in(text, line);
-    ++given_;
-    tiny_ += static_cast<std::uint64_t>(value > 0 && value < kTinyEValue);
-    largest_ = std::max(largest_, value);
+    return weight_for(1, {}, line);
   }
+  const double value = number_in(text, line);
+  note_given(value);
+  return weight_for(value, text, line);
+}
+
+std::optional<float> WeightReader::take(double value) {
+  if (ignored_) return read_by_every_rule({}, 0);
+  note_given(value);
+  return weight_for(value, {}, 0);
+}
+
+void WeightReader::note_given(double value) {
+  ++given_;
+  tiny_ += static_cast<std::uint64_t>(value > 0 && value < kTinyEValue);
+  largest_ = std::max(largest_, value);
+}
+
+std::optional<float> WeightReader::weight_for(double value, std::string_view text, std::uint64_t line) {
+  if (sink_ != nullptr) return sink_->weight_of(value);
+  const auto fail = [&, written = value](const char* cause) {
+    source_->fail(line, "the weight " + (text.empty() ? fmt::format("{:g}", written) : in_quotes(text)) + cause);
+  };
   if (neg_log_) {
-    if (text.empty()) source_->fail(line, "the edge has no weight for --transform neg-log10 to work on; add one");
     if (value < 0) fail(" is negative, so it has no logarithm; leave out --transform");
     value = std::min(kLargestNegLog, 0 - std::log10(value));  // negating would turn 0 into -0
   }
@@ -95,6 +114,7 @@ void WeightReader::finish(Origin& origin, const Context& context) const {
     context.warn(source_->located(
         0, "weight 0 for " + counted(weak_hits_, "hit") + " with an e-value above 1; --min-weight 0 drops them"));
   }
+  if (sink_ != nullptr) return;
   if (!neg_log_ && tiny_ > given_ / 10 && largest_ <= kLargestEValue) {
     context.warn(source_->located(
         0, "the weights look like e-values, where smaller means more alike; if they are, add --transform neg-log10"));

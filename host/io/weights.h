@@ -27,10 +27,13 @@ class WeightReader {
 
   // Empty text stands for 1. Returns nothing if --min-weight drops the edge.
   std::optional<float> read(std::string_view text, std::uint64_t line) {
-    if (!text.empty() || neg_log_ || min_weight_) return read_by_every_rule(text, line);
+    if (!text.empty() || neg_log_ || min_weight_ || sink_ != nullptr) return read_by_every_rule(text, line);
     ++missing_;
     return 1;
   }
+
+  // The same for a finite number of a binary file.
+  std::optional<float> take(double value);
 
   // As it is written. Throws InputError if it is not a finite number.
   double number_in(std::string_view text, std::uint64_t line) const;
@@ -45,8 +48,11 @@ class WeightReader {
 
  private:
   std::optional<float> read_by_every_rule(std::string_view text, std::uint64_t line);
+  void note_given(double value);
+  std::optional<float> weight_for(double value, std::string_view text, std::uint64_t line);
 
   const TextSource* source_;
+  const EdgeSink* sink_;  // only one that makes the weights itself
   bool neg_log_;
   std::optional<double> min_weight_;
   bool ignored_;

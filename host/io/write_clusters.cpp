@@ -6,20 +6,12 @@
 
 #include "graph/partition.h"
 #include "io/csv_field.h"
+#include "io/output_fields.h"
 #include "io/write_graphml.h"
-#include "support/text.h"
+#include "io/write_native.h"
 
 namespace entrain {
 namespace {
-
-OutputFile& operator<<(OutputFile& output, std::uint64_t number) {
-  const fmt::format_int digits(number);
-  return output << std::string_view(digits.data(), digits.size());
-}
-
-void write_tabbed_name(std::string_view name, OutputFile& output) {
-  std::ranges::any_of(name, breaks_a_field) ? output << on_one_line(name) : output << name;
-}
 
 void write_labels(const GraphData& graph, const Result& result, bool as_csv, OutputFile& output) {
   const std::string_view separator = as_csv ? "," : "\t";
@@ -39,39 +31,14 @@ void write_labels(const GraphData& graph, const Result& result, bool as_csv, Out
   }
 }
 
-void write_cluster_lines(const GraphData& graph, const Result& result, OutputFile& output) {
+ClusterLists lists_of(const Result& result) {
   const Members members(result.labels, result.clusters);
+  ClusterLists lists;
+  lists.reserve(result.clusters);
   for (NodeId cluster = 0; cluster < result.clusters; ++cluster) {
-    for (const NodeId node : members[cluster]) {
-      write_tabbed_name(graph.names[node], output);
-      output << (node == members[cluster].back() ? "\n" : "\t");
-    }
+    lists.emplace_back(members[cluster].begin(), members[cluster].end());
   }
-}
-
-// Long lists are wrapped and indented like mcl's, which is what the scripts that parse them have met.
-void write_index_list(const GraphData& graph, std::span<const NodeId> nodes, OutputFile& output) {
-  constexpr std::size_t kIndicesPerLine = 12;
-  for (std::size_t at = 0; at < nodes.size(); ++at) {
-    output << (at > 0 && at % kIndicesPerLine == 0 ? "\n       " : " ") << graph.native_id(nodes[at]);
-  }
-  output << " $\n";
-}
-
-void write_mci(const GraphData& graph, const Result& result, OutputFile& output) {
-  output << "(mclheader\nmcltype matrix\ndimensions " << graph.names.size() << "x" << result.clusters << "\n)\n";
-  if (!graph.native_ids.empty()) {
-    output << "(mclrows\n";
-    write_index_list(graph, all_nodes(graph.names.size()), output);
-    output << ")\n";
-  }
-  output << "(mclmatrix\nbegin\n";
-  const Members members(result.labels, result.clusters);
-  for (NodeId cluster = 0; cluster < result.clusters; ++cluster) {
-    output << cluster << "   ";
-    write_index_list(graph, members[cluster], output);
-  }
-  output << ")\n";
+  return lists;
 }
 
 void write_json_labels(std::span<const NodeId> labels, OutputFile& output) {
@@ -118,9 +85,9 @@ void write_json(const GraphData& graph, const Result& result, OutputFile& output
 
 void write_clusters(const GraphData& graph, const Result& result, std::string_view format, OutputFile& output) {
   if (format == "clusters") {
-    write_cluster_lines(graph, result, output);
+    write_cluster_lines(graph, lists_of(result), output);
   } else if (format == "mci") {
-    write_mci(graph, result, output);
+    write_native_clusters(graph, lists_of(result), output);
   } else if (format == "json") {
     write_json(graph, result, output);
   } else if (format == "graphml") {

@@ -81,7 +81,7 @@ struct Flags {
 bool is_offered(const OptionSpec& spec) {
   constexpr std::array<std::string_view, 8> kShared{"method", "inflation",     "max_iterations", "threads",
                                                     "output", "output_format", "summary",        "quiet"};
-  if (spec.group == OptionGroup::reading) return spec.name != "largest_component";
+  if (spec.group == OptionGroup::reading) return spec.name != "largest_component" && spec.name != "max_neighbours";
   const bool is_for_mcl = spec.group == OptionGroup::method && std::ranges::count(spec.methods, "mcl") > 0;
   return is_for_mcl || std::ranges::count(kShared, spec.name) > 0;
 }

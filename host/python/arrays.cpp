@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "graph/build.h"
-#include "graph/components.h"
+#include "io/read_graph.h"
 #include "support/hash.h"
 #include "support/parallel.h"
 
@@ -157,12 +157,14 @@ GraphData graph_of_rows(std::span<const std::uint64_t> offsets, std::span<const 
   return graph;
 }
 
-Graph named_graph(GraphData graph, const std::vector<std::string>& names, const Options& options) {
+Graph named_graph(GraphData graph, const std::vector<std::string>& names, const Options& options,
+                  const Context& context) {
   require_consistent(names.empty() || names.size() == graph.adjacency.size());
   for (NodeId node = 0; node < graph.adjacency.size(); ++node) {
     graph.names.push_back(names.empty() ? std::to_string(node) : names[node]);
   }
-  return (options.largest_component ? largest_component(graph) : std::move(graph)).into_graph();
+  reduce_graph(graph, options, context);
+  return std::move(graph).into_graph();
 }
 
 }  // namespace entrain::python

@@ -153,14 +153,15 @@ void bind_graphs(nb::module_& module) {
     return without_gil([&, texts = strings_of(names)] {
       const Context context(job.threads, watch.observer());
       return named_graph(graph_of_edges(node_count, span_of(sources), span_of(targets), span_of(weights), job, context),
-                         texts, job);
+                         texts, job, context);
     });
   });
   module.def("graph_of_rows", [](const InputArray<std::uint64_t>& offsets, const InputArray<NodeId>& targets,
                                  const InputArray<float>& weights, const Job& job, Watch& watch) {
     return without_gil([&] {
       const Context context(job.threads, watch.observer());
-      return named_graph(graph_of_rows(span_of(offsets), span_of(targets), span_of(weights), job, context), {}, job);
+      return named_graph(graph_of_rows(span_of(offsets), span_of(targets), span_of(weights), job, context), {}, job,
+                         context);
     });
   });
 }

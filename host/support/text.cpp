@@ -93,4 +93,13 @@ std::string readable_bytes(std::uint64_t bytes) {
   return fmt::format("{:.1f} {}", amount, kUnits[unit]);
 }
 
+std::string readable_time(double seconds) {
+  constexpr std::array<std::pair<double, const char*>, 3> kUnits{{{86400, "day"}, {3600, "hour"}, {60, "minute"}}};
+  const auto whole = [](double amount) { return static_cast<std::uint64_t>(std::clamp(std::round(amount), 1.0, 1e9)); };
+  for (const auto& [length, name] : kUnits) {
+    if (seconds >= 2 * length) return counted(whole(seconds / length), name);
+  }
+  return counted(whole(seconds), "second");
+}
+
 }  // namespace entrain

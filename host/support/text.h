@@ -75,4 +75,7 @@ std::string counted(std::uint64_t count, std::string_view noun, std::string_view
 // "12.3 MB", in powers of 1024.
 std::string readable_bytes(std::uint64_t bytes);
 
+// "40 seconds", "3 minutes", "5 hours" or "2 days".
+std::string readable_time(double seconds);
+
 }  // namespace entrain

@@ -55,8 +55,9 @@ struct Options {
   std::string memory;
   std::string checkpoint;
 
-  // Of the method, and last so that the fields of release 0.1.0 keep their order.
-  std::optional<int> clusters;
+  // Last, so that the fields of release 0.1.0 keep their order.
+  std::optional<int> clusters;        // of the method
+  std::optional<int> max_neighbours;  // of reading
 };
 
 struct Progress {

@@ -15,7 +15,15 @@ from entrain._errors import InputError, ResourceError
 from entrain._options import OPTIONS, default_of, encoded
 
 # The reading options that need no file.
-FOR_ANY_GRAPH = ("weight_column", "transform", "min_weight", "direction", "repeats", "largest_component")
+FOR_ANY_GRAPH = (
+    "weight_column",
+    "transform",
+    "min_weight",
+    "direction",
+    "repeats",
+    "largest_component",
+    "max_neighbours",
+)
 FOR_TABLES = ("source_column", "target_column")
 FOR_OBJECTS = ("node_names",)
 

@@ -16,6 +16,7 @@ class ClusterOptions(TypedDict, total=False):
     direction: Literal["auto", "undirected", "directed"] | None
     repeats: Literal["max", "min", "sum", "mean"] | None
     largest_component: bool | None
+    max_neighbours: int | None
     tab: str | PathLike[str] | None
     node_names: str | int | None
     delimiter: Literal["auto", "tab", "space", "comma", "semicolon", "pipe"] | None
@@ -62,6 +63,7 @@ class ScoreOptions(TypedDict, total=False):
     direction: Literal["auto", "undirected", "directed"] | None
     repeats: Literal["max", "min", "sum", "mean"] | None
     largest_component: bool | None
+    max_neighbours: int | None
     tab: str | PathLike[str] | None
     node_names: str | int | None
     delimiter: Literal["auto", "tab", "space", "comma", "semicolon", "pipe"] | None

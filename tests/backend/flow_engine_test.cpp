@@ -4,6 +4,7 @@
 #include <numeric>
 #include <random>
 
+#include "backend/faint_entries.h"
 #include "backend/reference/backend.h"
 #include "flow/mcl.h"
 #include "tests/backend/engines.h"
@@ -147,6 +148,17 @@ TEST_P(Flow, AgreesCloselyWhereMostFlowsAreFaint) {
   }
 }
 
+// Without pruning or inflation, what a column loses can be seen whole. Scaling it to sum to 1 doubles the difference.
+TEST_P(Flow, LeavesOutNoMoreThanItsBound) {
+  const Pruning pruning{0, 0, 0, 0, 0.06F};
+  const auto start = reference::make_backend()->flow_engine(walk_on(planted_graph({500, 25, 4, 2})), pruning, context_);
+  start->expand_and_inflate(3);
+  const auto engine = backend_->flow_engine(start->matrix(), pruning, context_);
+  engine->expand_and_inflate(1);
+  start->expand_and_inflate(1);
+  expect_close(engine->matrix(), start->matrix(), 2 * 0.06 * 0.06 * 65 / 64);
+}
+
 TEST_P(Flow, KeepsAllTheTiedLeavesOfAHub) {
   constexpr NodeId kNodes = 300;
   std::vector<Edge> edges;
@@ -185,6 +197,21 @@ TEST_P(Flow, FindsTheReferenceClusters) {
     const Clustering found = ours({inflation, {}}, {});
     EXPECT_TRUE(found.converged);
     EXPECT_EQ(found.clusters.labels, theirs({inflation, {}}, {}).clusters.labels);
+  }
+}
+
+TEST(FaintEntries, AreTheSmallestAndNearlyFillTheirMass) {
+  std::mt19937 random(1);
+  for (int trial = 0; trial < 200; ++trial) {
+    std::vector<float> values(1 + random() % 500);
+    for (float& value : values) value = std::exp(std::uniform_real_distribution(-0.2F * trial, 0.0F)(random)) / 500;
+    const FaintEntries faint = faint_entries_of(values, 0.01F);
+    std::ranges::sort(values);
+    const auto strong = std::ranges::lower_bound(values, faint.least_strong);
+    ASSERT_EQ(strong - values.begin(), faint.count);
+    ASSERT_LE(std::accumulate(values.begin(), strong, 0.0), 0.01);
+    if (strong == values.end()) continue;
+    ASSERT_GT(std::accumulate(values.begin(), std::ranges::upper_bound(values, 1.25F * *strong), 0.0), 0.01 / 1.26);
   }
 }
 

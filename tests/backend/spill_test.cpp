@@ -45,7 +45,7 @@ void expect_sources_of(const cpu::Panel& panel, const cpu::PanelMatrix& matrix, 
       for (std::size_t at = 0; at < part.count; ++at) loaded[part.rows[at]] = part.values[at];
     }
     flow.for_each(row, [&](NodeId target, float value) {
-      ASSERT_TRUE(value < source.least_strong() || loaded[target] == value);
+      ASSERT_TRUE(value < source.least_strong(lane) || loaded[target] == value);
     });
   });
 }
@@ -56,7 +56,7 @@ void expect_batches_complete(const Csr& flow) {
   for (const std::uint64_t allowance : {0, 50'000, 5'000'000}) {
     for (const std::uint64_t room : {0, 150'000, 5'000'000}) {
       cpu::PanelStore store(panels, allowance, context);
-      cpu::PanelPacker packer(flow.size(), Pruning().cutoff);
+      cpu::PanelPacker packer(flow.size(), Pruning().faint_mass);
       for (std::size_t index = 0; index < panels; ++index) {
         std::array<cpu::Entries, cpu::kLanes> columns;
         for (std::size_t node = index * cpu::kLanes; cpu::Entries & column : columns) {

@@ -24,9 +24,25 @@ def test_probes(entrain):
     assert re.search(r"\d+-\d+", entrain("--version", program=LINK).stdout.splitlines()[0])
 
 
-@pytest.mark.parametrize("flags", ["", "-I 1.5", "-I 1.45", "-I 1.25", "-I 12", "-scheme 3", "-odir /a/b", "--d"])
-def test_default_output_names(entrain, flags):
-    arguments = ["data/g.mci", *flags.split(), "-az"]
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "",
+        "-I 1.5",
+        "-I 1.45",
+        "-I 1.25",
+        "-I 12",
+        "-scheme 3",
+        "-odir /a/b",
+        "--d",
+        "-c 2.5 -pi 0.8",
+        "--i3 -aa x",
+        "-ap x=y",
+    ],
+)
+@pytest.mark.parametrize("question", ["-az", "-ax"])
+def test_default_output_names(entrain, flags, question):
+    arguments = ["data/g.mci", *flags.split(), question]
     assert entrain("mcl", *arguments).stdout == entrain(*arguments, program="mcl").stdout
 
 
@@ -53,7 +69,7 @@ def test_abc_rules(entrain):
     assert entrain("mcl", *arguments, input=text).stdout == entrain(*arguments, program="mcl", input=text).stdout
 
 
-@pytest.mark.parametrize("flags", ["-pi 2", "--sif", "-tf gq(1)", "-v all", "-V cls", "-overlap keep", "-I 99", "-te"])
+@pytest.mark.parametrize("flags", ["-dump ite", "--nonsense", "--abc=y", "-overlap all", "-c -1", "-I 99", "-te"])
 def test_other_flags_are_refused_by_name(entrain, native, flags):
     assert flags.split()[0] in entrain("mcl", native, *flags.split(), code=2).stderr
 

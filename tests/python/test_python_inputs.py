@@ -53,6 +53,7 @@ READINGS = [
     {"transform": "neg-log10", "min_weight": 0.1},
     {"weight_column": "none"},
     {"min_weight": 0.9, "largest_component": True},
+    {"max_neighbours": 1000},
     {"repeats": "sum"},
     {"repeats": "min"},
     {"direction": "directed", "method": "mcl"},

@@ -64,6 +64,13 @@ def test_a_setting_of_the_former_default_still_selects_it(karate, given):
     assert {result.summary["method"] for result in results} == {"mlrmcl" if given else "flow-merge"}
 
 
+def test_a_graph_in_memory_is_thinned():
+    star = np.array([[0, leaf] for leaf in range(1, 10)])
+    with pytest.warns(UserWarning, match="7 nodes"):
+        result = cluster(star, max_neighbours=2)
+    assert (result.summary["edges"], result.labels.tolist()) == (2, [0] * 10)
+
+
 def test_the_report_is_written_and_never_over_the_graph(tmp_path):
     graph = tmp_path / "g"
     graph.write_text("Zoë\tb\nb\tc\n")

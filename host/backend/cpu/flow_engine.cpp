@@ -3,6 +3,8 @@
 #include "backend/cpu/flow_engine.h"
 
 #include <algorithm>
+#include <atomic>
+#include <thread>
 #include <utility>
 
 #include "backend/cpu/panel_step.h"
@@ -56,7 +58,7 @@ class CpuFlow final : public FlowEngine {
                                           block.degree(node)};
               }
               flow_->put(first_panel + panel, worker, [&](Arena& arena) {
-                return packers.get(worker, size_, pruning_.cutoff).pack(columns, arena);
+                return packers.get(worker, size_, pruning_.faint_mass).pack(columns, arena);
               });
             }
           });
@@ -107,6 +109,8 @@ class CpuFlow final : public FlowEngine {
     const std::uint64_t resident = flow_->resident_bytes();
     auto next = std::make_unique<PanelStore>(panel_count_, resident == 0 ? 0 : spare - resident, workers_);
     std::vector<std::uint8_t> changed(panel_count_);
+    std::atomic<std::uint64_t> entries_done = 0;
+    const std::thread::id calling_thread = std::this_thread::get_id();
     flow_->for_each_batch(spare, [&](const PanelMatrix& flow, std::size_t first, std::size_t last) {
       const auto compute = [&](std::size_t at, int worker, Arena& arena) {
         if (is_settled(flow, at)) return flow.panels[at].copied_to(arena);
@@ -118,8 +122,14 @@ class CpuFlow final : public FlowEngine {
       parallel_pieces(workers_, last - first, grain_for(panel_count_, flow.entries),
                       [&](std::size_t begin, std::size_t end, int worker) {
                         caller_.throw_if_cancelled();
+                        std::uint64_t entries = 0;
                         for (std::size_t at = first + begin; at < first + end; ++at) {
                           next->put(at, worker, [&](Arena& arena) { return compute(at, worker, arena); });
+                          entries += flow.panels[at].entries();
+                        }
+                        const auto done = static_cast<double>(entries_done += entries);
+                        if (on_progress && std::this_thread::get_id() == calling_thread) {
+                          on_progress(done / static_cast<double>(flow.entries));
                         }
                       });
     });

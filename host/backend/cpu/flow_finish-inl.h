@@ -161,7 +161,7 @@ inline float finish(WorkColumn& column, const Pruning& pruning, float inflation,
   const Floats scale = Set(kFloats, static_cast<float>(1 / inflated_mass.total()));
   for (std::size_t at = 0; at < count; at += kWidth)
     Store(Mul(Load(kFloats, values + at), scale), kFloats, values + at);
-  keep_at_least(column, kSmallestFlow);
+  keep_at_least(column, std::max(kSmallestFlow, negligible_flow(pruning.faint_mass, count)));
   // With x the scaled values, max - sum of squares after normalising is sum(x - x^2) / sum(x)^2, free of cancellation.
   return static_cast<float>(shortfall.total() / (mass.total() * mass.total()) * static_cast<double>(count));
 }

@@ -8,6 +8,7 @@
 #include <numeric>
 
 #include "backend/cpu/vector_units.h"
+#include "backend/faint_entries.h"
 #include "support/prefetch.h"
 // Highway compiles this file again for each instruction set.
 // clang-format off

@@ -4,8 +4,8 @@
 // column stores a value for each, zero or not. That halves their memory and makes them a dense block to multiply.
 // What is left over are each column's "own" entries.
 //
-// After a few inflations most entries are "faint": so small that the product of two is lost in the rounding of any flow
-// that matters. Each list has its "strong" entries first, so that those products can be left out.
+// After an inflation most entries are "faint" (see Pruning::faint_mass): the product of two changes no flow that
+// matters. Each list has its "strong" entries first, so that those products can be left out.
 #pragma once
 
 #include <array>
@@ -58,7 +58,7 @@ class Panel {
   std::size_t strong_shared_count() const { return strong_shared_count_; }
   std::size_t strong_own_count(std::size_t lane) const { return strong_own_counts_[lane]; }
   // Smaller values are faint. 0 if the panel has too few of those to set them apart.
-  float least_strong() const { return least_strong_; }
+  float least_strong(std::size_t lane) const { return least_strong_[lane]; }
 
   // Calls visit(row, value) for each non-zero of a column.
   template <class Visit>
@@ -77,7 +77,7 @@ class Panel {
   std::uint64_t bytes() const { return rows().size_bytes() + values().size_bytes(); }
 
   // If so, the panel's product reads only the strong entries of the columns that its faint entries name.
-  bool always_skips_faint() const { return least_strong_ > 0 && entries_ >= kFewestEntriesToAlwaysSkip; }
+  bool always_skips_faint() const { return least_strong_[0] > 0 && entries_ >= kFewestEntriesToAlwaysSkip; }
   // Calls visit(row) for the strong rows, or for the faint ones. Some come more than once.
   template <class Visit>
   void for_each_row(bool strong, const Visit& visit) const {
@@ -121,7 +121,7 @@ class Panel {
   std::uint64_t entries_ = 0;
   std::array<std::uint8_t, kLanes> slots_{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
   std::size_t slot_count_ = kLanes;
-  float least_strong_ = 0;
+  std::array<float, kLanes> least_strong_{};
   NodeId strong_shared_count_ = 0;
   std::array<NodeId, kLanes> strong_own_counts_{};
 };

@@ -4,6 +4,8 @@
 #include <numeric>
 #include <tuple>
 
+#include "backend/faint_entries.h"
+
 namespace entrain::cpu {
 namespace {
 
@@ -28,20 +30,20 @@ std::size_t sharing_threshold(const RowsByColumnCount& rows, std::uint64_t entri
   return shared < kFewestSharedRows ? kLanes + 1 : threshold;
 }
 
-// A column's faint entries add up to at most kMostFaintMass, so leaving out their products with other faint entries
-// takes at most 2e-7 from a sum.
-float least_strong_in(const std::array<Entries, kLanes>& columns, std::uint64_t entries, float cutoff) {
-  constexpr float kMostFaintValue = 1e-5F;
-  constexpr float kMostFaintMass = 0.02F;
+// All 0 if too few entries are faint to be worth setting apart.
+std::array<float, kLanes> least_strong_in(const std::array<Entries, kLanes>& columns, std::uint64_t entries,
+                                          float faint_mass) {
   constexpr std::uint64_t kFewestEntries = 512;
-  if (entries < kFewestEntries) return 0;
-  const auto longest = static_cast<float>(std::ranges::max(columns, {}, &Entries::count).count);
-  const float least = std::min({kMostFaintValue, cutoff / 10, kMostFaintMass / longest});
+  std::array<float, kLanes> least{};
+  if (entries < kFewestEntries || faint_mass == 0) return least;
   std::uint64_t faint = 0;
-  for (const Entries& column : columns) {
-    faint += std::count_if(column.values, column.values + column.count, [&](float value) { return value < least; });
+  for (std::size_t lane = 0; lane < kLanes; ++lane) {
+    const FaintEntries found = faint_entries_of({columns[lane].values, columns[lane].count}, faint_mass);
+    least[lane] = found.least_strong;
+    faint += found.count;
   }
-  return faint < entries / 4 ? 0 : least;
+  if (faint < entries / 4) least.fill(0);
+  return least;
 }
 
 }  // namespace
@@ -73,15 +75,17 @@ std::size_t PanelPacker::put_strong_first(std::span<NodeId> rows, float* values,
 // A shared row is strong if it is in any column.
 void PanelPacker::put_strong_shared_first(Panel& panel) {
   const std::size_t count = panel.strong_shared_count_ = panel.shared_count_;
-  if (panel.least_strong_ == 0) return;
+  if (panel.least_strong_[0] == 0) return;
   float* largest = with_room(largest_, count);
-  std::copy_n(panel.values_, count, largest);
-  for (std::size_t lane = 1; lane < kLanes; ++lane) {
-    for (std::size_t at = 0; at < count; ++at) largest[at] = std::max(largest[at], panel.values_[lane * count + at]);
+  std::fill_n(largest, count, 0.0F);
+  for (std::size_t lane = 0; lane < kLanes; ++lane) {
+    const float least = panel.least_strong_[lane];
+    for (std::size_t at = 0; at < count; ++at)
+      largest[at] = panel.values_[lane * count + at] >= least ? 1 : largest[at];
   }
   NodeId* order = with_room(distinct_rows_, count);
   std::iota(order, order + count, 0);
-  panel.strong_shared_count_ = put_strong_first({order, count}, largest, panel.least_strong_);
+  panel.strong_shared_count_ = put_strong_first({order, count}, largest, 1);
   const auto reorder = [&](auto* list, auto* spare) {
     std::copy_n(list, count, spare);
     for (std::size_t at = 0; at < count; ++at) list[at] = spare[order[at]];
@@ -106,7 +110,7 @@ std::span<NodeId> PanelPacker::count_rows(const std::array<Entries, kLanes>& col
 Panel PanelPacker::pack(const std::array<Entries, kLanes>& columns, Arena& arena) {
   Panel panel;
   for (const Entries& column : columns) panel.entries_ += column.count;
-  panel.least_strong_ = least_strong_in(columns, panel.entries_, cutoff_);
+  panel.least_strong_ = least_strong_in(columns, panel.entries_, faint_mass_);
   const std::span<NodeId> distinct = count_rows(columns, panel.entries_);
   std::uint32_t* marks = marks_.data();
 
@@ -152,7 +156,8 @@ Panel PanelPacker::pack(const std::array<Entries, kLanes>& columns, Arena& arena
     const std::size_t start = panel.starts_[lane];
     const std::span<NodeId> rows(own_rows + start, own - start);
     float* own_values = values + shared_values + start;
-    const std::size_t strong = panel.strong_own_counts_[lane] = put_strong_first(rows, own_values, panel.least_strong_);
+    const std::size_t strong = panel.strong_own_counts_[lane] =
+        put_strong_first(rows, own_values, panel.least_strong_[lane]);
     order_by_tile(rows.first(strong), own_values);
     order_by_tile(rows.subspan(strong), own_values + strong);
   }

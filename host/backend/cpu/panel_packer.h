@@ -12,7 +12,7 @@ namespace entrain::cpu {
 // Makes panels from columns that hold no zeros. One thread may use it over and over.
 class PanelPacker {
  public:
-  PanelPacker(NodeId size, float cutoff) : cutoff_(cutoff), marks_(size, 0) {}
+  PanelPacker(NodeId size, float faint_mass) : faint_mass_(faint_mass), marks_(size, 0) {}
 
   Panel pack(const std::array<Entries, kLanes>& columns, Arena& arena);
 
@@ -22,7 +22,7 @@ class PanelPacker {
   std::size_t put_strong_first(std::span<NodeId> rows, float* values, float least_strong);
   void put_strong_shared_first(Panel& panel);
 
-  float cutoff_;
+  float faint_mass_;
   Array<std::uint32_t> marks_;  // by row: 0 between calls; then the columns that have it; then its shared place + 1
   Array<NodeId> distinct_rows_;
   Array<NodeId> shared_rows_;

@@ -22,7 +22,7 @@ PanelStep::PanelStep(NodeId size, const FlowKernels& kernels, const Pruning& pru
     : size_(size),
       kernels_(kernels),
       pruning_(pruning),
-      packer_(size, pruning.cutoff),
+      packer_(size, pruning.faint_mass),
       column_sums_(size),
       places_(size, 0) {}
 
@@ -100,11 +100,10 @@ void PanelStep::gather_factors(const Panel& panel) {
   float* factors = with_room(factors_, sources_.size() * kLanes);
   users_.assign(sources_.size(), {});
   std::fill_n(factors, sources_.size() * kLanes, 0.0F);
-  const float least_strong = panel.least_strong();
   const auto add = [&](std::size_t place, std::size_t lane, float value, Users& users) {
     factors[place * kLanes + lane] = value;
     users.all |= 1 << lane;
-    users.strong |= static_cast<int>(value >= least_strong) << lane;
+    users.strong |= static_cast<int>(value >= panel.least_strong(lane)) << lane;
   };
   const Entries shared = panel.shared(0);
   for (std::size_t at = 0; at < shared.count; ++at) {

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <exception>
+#include <limits>
 #include <utility>
 #include <vector>
 
@@ -27,7 +28,7 @@ struct Mention {
 };
 
 // An edge that is dropped stays until its nodes are numbered.
-constexpr float kDropped = -1;
+constexpr float kDropped = -std::numeric_limits<float>::infinity();
 
 NodeId& node_at(EdgeBatch& edges, std::uint32_t end) {
   return end % 2 == 0 ? edges[end / 2].source : edges[end / 2].target;
@@ -239,6 +240,10 @@ class EdgeListReader {
     if (layout_.direction == kNoColumn) builder_.note(layout_.arrow);
     for (const Arrow arrow : {Arrow::one_way, Arrow::both_ways}) {
       if (tally_.arrows[static_cast<int>(arrow)]) builder_.note(arrow);
+    }
+    if (layout_.skips_lone_names && builder_.origin().dropped_rows > 0) {
+      context_.warn(source_.located(0, "left out " + counted(builder_.origin().dropped_rows, "line") +
+                                           " with a name alone, as mcl does; write the name twice to keep its node"));
     }
     if (tally_.hashed == 0 || !layout_.warns_of_hashes) return;
     const std::string lines = counted(tally_.hashed, "line") + " starting with '#'";

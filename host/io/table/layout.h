@@ -26,6 +26,7 @@ struct TableLayout {
   Arrow arrow = Arrow::unstated;
   bool percent_starts_comments = false;
   bool warns_of_hashes = false;
+  bool skips_lone_names = false;
 
   // Counted from 0.
   std::size_t source = 0;

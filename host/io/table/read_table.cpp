@@ -7,12 +7,31 @@
 namespace entrain {
 namespace {
 
+// They would pass for a title or a header. Returns how many there were.
+std::uint64_t skip_opening_lone_names(TextSource& source) {
+  std::uint64_t count = 0;
+  Unescaped unescaped;
+  Cells cells;
+  for (std::string_view rest = source.opening(); !rest.empty();) {
+    const std::string_view line = take_line(rest);
+    if (is_comment_or_blank(line)) continue;
+    split_cells(line, {kTabOrSpaces, Quoting::none, false}, unescaped, cells);
+    if (cells.size() > 1) {
+      source.skip(line.data() - source.opening().data());
+      return count;
+    }
+    ++count;
+  }
+  source.fail(0, "the file is empty: it has no edges; check the step that wrote it");
+}
+
 class TableReader {
  public:
   TableReader(TextSource& source, const Options& options, const Context& context)
       : source_(source),
         options_(options),
         context_(context),
+        lone_names_(options.format == "mcl-abc" ? skip_opening_lone_names(source) : 0),
         sample_(sample_table(source, options)),
         builder_(source, options, context) {}
 
@@ -47,6 +66,7 @@ class TableReader {
     Origin& origin = builder_.origin();
     choose_columns(source_, sample_, head, options_, context_, layout, origin);
     if (layout.format.empty()) layout.format = plain_format(head);
+    layout.skips_lone_names = options_.format == "mcl-abc";
     layout.warns_of_hashes = options_.format == "auto" && !is_tools;
     if (layout.warns_of_hashes && head.names.empty()) warn_of_comment_like_edge();
     origin.format = layout.format;
@@ -88,7 +108,7 @@ class TableReader {
 
   // The sample's cells are gone after this.
   void skip_rows(std::size_t titles, std::size_t count) {
-    builder_.origin().dropped_rows = titles;
+    builder_.origin().dropped_rows = titles + lone_names_;
     if (titles > 0) {
       context_.warn(
           source_.located(sample_.rows[0].line, "skipped " + counted(titles, "line") + " above the table, from " +
@@ -104,6 +124,7 @@ class TableReader {
   TextSource& source_;
   const Options& options_;
   const Context& context_;
+  std::uint64_t lone_names_;
   TableSample sample_;
   GraphBuilder builder_;
 };

@@ -44,6 +44,7 @@ Row RowReader::read(std::string_view record, std::uint64_t line) {
     return {{}, {}, {}, {}, Row::Holds::nothing};
   Row row{cell_at(cells_, layout_.source), cell_at(cells_, layout_.target), trimmed(cell_at(cells_, layout_.weight)),
           layout_.arrow};
+  if (layout_.skips_lone_names && cells_.size() == 1) return {{}, {}, {}, {}, Row::Holds::lone_name};
   if (row.source.empty() || row.target.empty()) {
     source_.fail(line, "an edge needs two node names, but the line is " + in_quotes(record) +
                            "; complete or remove it, or check --delimiter");

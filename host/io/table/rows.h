@@ -10,7 +10,7 @@
 namespace entrain {
 
 struct Row {
-  enum class Holds { edge, only_nodes, header, nothing };
+  enum class Holds { edge, only_nodes, header, lone_name, nothing };
 
   std::string_view source;
   std::string_view target;

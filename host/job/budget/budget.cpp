@@ -48,20 +48,14 @@ std::string would_do(std::uint64_t enough, std::uint64_t failed_budget) {
                              : fmt::format("--memory {}G would do", megabytes / 1024 + 1);
 }
 
-std::size_t hub_degree(const Csr& graph) {
-  std::size_t degree = 0;
-  for (NodeId node = 0; node < graph.size(); ++node) degree = std::max(degree, graph.degree(node));
-  return degree;
-}
-
 // Pruning keeps every tie, and a hub's leaves all tie, so each can keep a column as long as the hub's.
 std::string hub_advice(const Csr& graph, const Options& options) {
   const Pruning pruning = pruning_for(options);
   if (method_of(options).memory.flow != FlowMatrix::markov ||
-      hub_degree(graph) <= std::max(pruning.select, pruning.recover))
+      largest_degree(graph) <= std::max(pruning.select, pruning.recover))
     return {};
-  return fmt::format(". The largest hub has {}; without such hubs MCL needs less",
-                     counted(hub_degree(graph), "neighbour"));
+  return fmt::format(". The largest hub has {}; with --max-neighbours 100 MCL needs less",
+                     counted(largest_degree(graph), "neighbour"));
 }
 
 // What a program that calls the library holds besides.
@@ -100,7 +94,7 @@ void refuse_hopeless_job(const GraphData& graph, const Options& options, const C
   const Pruning pruning = pruning_for(options);
   const auto longest = static_cast<double>(pruning.select == 0 ? graph.adjacency.size()
                                                                : std::max(pruning.select, pruning.recover) +
-                                                                     hub_degree(graph.adjacency));
+                                                                     largest_degree(graph.adjacency));
   const std::uint64_t room = memory_room();
   if (graph.adjacency.size() * longest * sizeof(float) < static_cast<double>(room)) return;
   const MemoryEstimate estimate = estimate_memory(graph, options, context);

@@ -31,21 +31,21 @@ Json reading_facts(const Job& job, const Origin& origin) {
 Json graph_facts(const Job& job, const GraphData& graph) {
   const Csr& adjacency = graph.adjacency;
   const Partition components = connected_components(adjacency);
-  std::size_t largest_degree = 0;
-  for (NodeId node = 0; node < adjacency.size(); ++node) {
-    largest_degree = std::max(largest_degree, adjacency.degree(node));
-  }
   Json facts = versioned_json({{"graph", job.graph}});
   facts.update(reading_facts(job, graph.origin));
   facts.update({{"nodes", adjacency.size()},
                 {"edges", adjacency.entries() / 2},
                 {"components", components.count},
                 {"largest_component_nodes", std::ranges::count(components.labels, 0)},
-                {"largest_degree", largest_degree},
+                {"largest_degree", largest_degree(adjacency)},
                 {"dropped_loops", graph.origin.loops},
                 {"merged_repeats", graph.origin.repeats},
                 {"dropped_by_min_weight", graph.origin.below_min_weight},
                 {"dropped_rows", graph.origin.dropped_rows}});
+  if (job.max_neighbours) {
+    facts.update({{"dropped_by_max_neighbours", graph.origin.past_max_neighbours},
+                  {"stranded_nodes", graph.stranded.nodes.size()}});
+  }
   return facts;
 }
 

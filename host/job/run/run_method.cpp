@@ -6,8 +6,10 @@
 
 #include "backend/cuda_library.h"
 #include "graph/stored.h"
+#include "graph/thinning.h"
 #include "job/budget/budget.h"
 #include "job/budget/device_bound.h"
+#include "job/budget/long_run.h"
 #include "job/methods.h"
 #include "job/run/run_key.h"
 
@@ -30,12 +32,28 @@ void run_on(Backend& backend, const GraphData& graph, const Options& options, st
     } else if (checkpoint.load(result)) {
       checkpoint.remove_parts();
     } else {
+      if (!run && backend.name() != "cuda") warn_of_long_run(graph, options, context);
       if (!run) run = method_of(options).prepare(graph, options, backend, context);
       clustering = run(request, checkpoint);
       if (checkpoint.save(result)) checkpoint.remove_parts();
     }
     runs.push_back(std::move(clustering));
   }
+}
+
+BackendChoice run_on_chosen_backend(const GraphData& graph, const Options& options,
+                                    std::span<const RunRequest> requests, const Context& context,
+                                    std::vector<Clustering>& runs) {
+  refuse_hopeless_job(graph, options, context);
+  return run_on_backend(graph.adjacency, options, context, [&](Backend& backend) {
+    runs.clear();
+    try {
+      run_on(backend, graph, options, requests, context, runs);
+    } catch (const DeviceFull& full) {
+      throw DeviceFull(fmt::format("{}; --device-memory {}M would do, if that much is free", full.what(),
+                                   (engine_memory_bound(graph.adjacency, options) >> 20) + 2));
+    }
+  });
 }
 
 }  // namespace
@@ -46,16 +64,13 @@ BackendChoice run_method(const GraphData& graph, Options options, std::span<cons
   options.inflation = requests.front().inflation;  // the costliest
   BackendChoice choice;
   work_within_budget(graph, options, context, [&] {
-    refuse_hopeless_job(graph, options, context);
-    choice = run_on_backend(graph.adjacency, options, context, [&](Backend& backend) {
-      runs.clear();
-      try {
-        run_on(backend, graph, options, requests, context, runs);
-      } catch (const DeviceFull& full) {
-        throw DeviceFull(fmt::format("{}; --device-memory {}M would do, if that much is free", full.what(),
-                                     (engine_memory_bound(graph.adjacency, options) >> 20) + 2));
-      }
-    });
+    if (graph.stranded.nodes.empty()) {
+      choice = run_on_chosen_backend(graph, options, requests, context, runs);
+      return;
+    }
+    const ThinnedCore core(graph);
+    choice = run_on_chosen_backend(core.graph(), options, requests, context, runs);
+    for (Clustering& run : runs) run = core.on_whole_graph(std::move(run));
   });
   return choice;
 }
