@@ -115,12 +115,12 @@ Pruning pruning_for(const Options& options) {
           .recover_mass = static_cast<float>(options.recover_percent / 100)};
 }
 
-PreparedRun prepared_mcl(const GraphData& data, const Options& options, Backend& backend, const Context& context) {
+PreparedRun prepared_mcl(const GraphData& graph, const Options& options, Backend& backend, const Context& context) {
   context.progress("ordering");
-  const Csr& graph = data.adjacency;
-  return [&, order = with_hubs_first(graph, locality_order(graph, backend, context))](const RunRequest& request,
+  const Csr& edges = graph.adjacency;
+  return [&, order = with_hubs_first(edges, locality_order(edges, backend, context))](const RunRequest& request,
                                                                                       const Checkpoint& checkpoint) {
-    return flow_to_attractors(data, order, request, options, backend, checkpoint.part("flow"), context);
+    return flow_to_attractors(graph, order, request, options, backend, checkpoint.part("flow"), context);
   };
 }
 

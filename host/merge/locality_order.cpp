@@ -15,8 +15,8 @@ constexpr int kSweeps = 3;
 
 std::vector<NodeId> hierarchy_order(NodeId size, std::span<const Partition> levels) {
   std::vector<NodeId> order = all_nodes(levels.empty() ? size : levels.back().count);
-  for (auto level = levels.rbegin(); level != levels.rend(); ++level) {
-    const Members members(*level);
+  for (std::size_t level = levels.size(); level-- > 0;) {
+    const Members members(levels[level]);
     std::vector<NodeId> finer;
     for (const NodeId group : order) finer.insert(finer.end(), members[group].begin(), members[group].end());
     order.swap(finer);

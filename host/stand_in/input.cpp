@@ -113,11 +113,11 @@ void take_matrix(const Csr& matrix, GraphData& graph) {
   graph.origin.directed = true;
   graph.loops.resize(matrix.size());
   for (NodeId node = 0; node < matrix.size(); ++node) {
-    matrix.for_each(node, [&](NodeId target, float weight) {
-      if (target == node) {
+    matrix.for_each(node, [&](NodeId other, float weight) {
+      if (other == node) {
         graph.loops[node] = weight;
-      } else if (weight > 0 || matrix.weights[matrix.arc(target, node)] > 0) {
-        graph.adjacency.append(target, weight);
+      } else if (weight > 0 || matrix.weights[matrix.arc(other, node)] > 0) {
+        graph.adjacency.append(other, weight);
       }
     });
     graph.adjacency.close_list();

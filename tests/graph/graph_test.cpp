@@ -74,7 +74,8 @@ TEST(NameIndex, KeepsApartNamesThatSpellOneNumber) {
     for (int draw = 0; draw < 60000; ++draw) {
       // Large numbers come before the array reaches them, and again after.
       const std::uint32_t number = random() % (draw % 8 == 0 ? 2'000'000'000 : 40'000) >> random() % 3 * 5;
-      const std::string name = prefixes[random() % prefixes.size()] + std::to_string(number) + (draw % 99 ? "" : ":");
+      const std::string name =
+          prefixes[random() % prefixes.size()] + std::to_string(number) + (draw % 99 == 0 ? ":" : "");
       const NodeId node = expected.emplace(name, expected.size()).first->second;
       ASSERT_EQ(index.find_or_add(name), node) << name;
     }

@@ -20,13 +20,13 @@ class LinkTally {
     if (slots_.size() < size) slots_.resize(size);
     const int shift = 64 - std::countr_zero(size);
     Slot* const slots = slots_.data();
-    Slot** next = with_room(used_, count + 1);
+    Use* next = with_room(used_, count + 1);
     for (std::size_t at = 0; at < count; ++at) {
       const NodeId group = group_at(at);
       std::size_t place = group * 0x9e3779b97f4a7c15 >> shift;
       // One comparison for "empty or ours", since which of the two it is can't be predicted.
       while (std::min(slots[place].group ^ group, ~slots[place].group) != 0) place = (place + 1) & (size - 1);
-      *next = slots + place;
+      next->slot = slots + place;
       next += static_cast<std::size_t>(slots[place].group == kNoNode);
       slots[place] = {group, slots[place].link + link_at(at)};
     }
@@ -38,7 +38,7 @@ class LinkTally {
     Slot* const links = with_room(links_, count_);
     Slot strongest;
     for (std::size_t at = 0; at < count_; ++at) {
-      Slot link = std::exchange(*used_[at], {});
+      Slot link = std::exchange(*used_[at].slot, {});
       link.link = link.group == own_group ? 0 : link.link;
       strongest = link.link > strongest.link ? link : strongest;
       links[at] = link;
@@ -71,7 +71,10 @@ class LinkTally {
   };
 
   Array<Slot> slots_;
-  Array<Slot*> used_;
+  struct Use {
+    Slot* slot;
+  };
+  Array<Use> used_;
   Array<Slot> links_;
   std::size_t count_ = 0;
 };

@@ -132,7 +132,10 @@ ModularityLevel contracted(const ModularityLevel& level, std::span<const NodeId>
   ModularityLevel coarse;
   coarse.volumes.resize(count);
   coarse.own.offsets.resize(std::size_t{count} + 1);
-  Array<const WaitingLists::Link*> lists(count);
+  struct List {
+    const WaitingLists::Link* first;
+  };
+  Array<List> lists(count);
   PerWorker<SparseSums<Units>> all_sums(context);
   PerWorker<WaitingLists> waiting(context);
   level.with_weights([&](const auto weight) {
@@ -152,7 +155,7 @@ ModularityLevel contracted(const ModularityLevel& level, std::span<const NodeId>
         coarse.volumes[group] = volume;
         const std::size_t length = coarse.own.offsets[group + 1] = sums.count() - (sums[group] > 0 ? 1 : 0);
         WaitingLists::Link* next = waiting.get(worker, level.targets.size()).room_for(length);
-        lists[group] = next;
+        lists[group].first = next;
         sums.drain([&](NodeId other, Units sum) {
           if (other != group) *next++ = {other, static_cast<float>(sum)};
         });
@@ -163,7 +166,7 @@ ModularityLevel contracted(const ModularityLevel& level, std::span<const NodeId>
   coarse.offsets = coarse.own.offsets;
   coarse.targets = coarse.own.targets;
   parallel_for(context, count, 8 * coarse.grain(count), [&](std::size_t group) {
-    const WaitingLists::Link* next = lists[group];
+    const WaitingLists::Link* next = lists[group].first;
     for (std::uint64_t arc = coarse.offsets[group], end = coarse.offsets[group + 1]; arc < end; ++arc, ++next) {
       coarse.own.targets[arc] = next->first;
       coarse.own.weights[arc] = next->second;

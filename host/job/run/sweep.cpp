@@ -76,6 +76,7 @@ SweepResults sweep_scale(const GraphData& graph, const Job& job, bool wants_leve
   // The lowest inflation needs the most memory, so a lack of it shows before time is spent on the others.
   const std::vector<double> values = values_of_list(swept_list(job));
   std::vector<RunRequest> requests;
+  requests.reserve(values.size());
   for (const double value : values) {
     requests.push_back({is_inflation ? value : job.inflation, is_inflation ? job.resolution : value, wants_levels});
   }
