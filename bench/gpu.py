@@ -25,11 +25,12 @@ EMULATOR = ROOT / "build" / "release" / "emulator"
 EXPANSIONS = ("auto", "fused", "cusparse")
 INFLATIONS = (1.4, 2, 4)
 COUNTED_GRAPHS = ["CA-GrQc.txt.gz", "CA-HepTh.txt.gz", "families-3000"]
+SHARED_KB = {"facebook_pages": 48}  # so little that its columns are wide
 SCALABLE_GRAPHS = {
-    "flow-merge": ["eurosis", "openflights", "humap", "facebook_pages"],
-    "mlrmcl": ["football.gml", "social-3000", "social-30000"],
-    "rsgc": ["social-3000", "as20000102.txt"],
-    "ocr-hk": ["social-3000", "as20000102.txt"],
+    "flow-merge": ["openflights", "facebook_pages"],
+    "mlrmcl": ["openflights", "social-3000"],
+    "rsgc": ["openflights", "social-3000"],
+    "ocr-hk": ["openflights", "social-3000"],
 }
 
 # What an A100 can do in a second, by its data sheet.
@@ -56,11 +57,11 @@ def on_gpu(name: str, inflation: float, *options: object) -> list[object]:
     return entrain_command(graph_file(name), "-m", "mcl", "-I", inflation, "--backend", "cuda", *options)
 
 
-def count_work(command: Sequence[object]) -> dict[str, Any]:
+def count_work(command: Sequence[object], **settings: object) -> dict[str, Any]:
     """The emulator's counters and the run's summary, with what it printed as "output"."""
     with tempfile.TemporaryDirectory() as folder:
         report, summary = Path(folder, "report"), Path(folder, "summary")
-        run = measure([*command, "--summary", summary], env=emulated(races=0, report=report))
+        run = measure([*command, "--summary", summary], env=emulated(races=0, report=report, **settings))
         return {**json.loads(summary.read_text()), **json.loads(report.read_text()), "output": run.output}
 
 
@@ -69,12 +70,12 @@ def lanes_busy(work: dict[str, Any]) -> float:
 
 
 def _counted_row(name: str) -> list[str]:
-    work = count_work(on_gpu(name, 2))
-    bound = max(work[key] / rate for key, rate in A100_RATES.items())
-    projection = bound + (work["launches"] + work["host_waits"] + work["allocations"]) * SECONDS_PER_CALL
-    per_step = [f"{work[key] / work['iterations']:.1f}" for key in ("launches", "host_waits")]
-    lanes = f"{lanes_busy(work):.0f}"
-    return [name, *(f"{work[key]:.2e}" for key in A100_RATES), lanes, *per_step, f"{projection * 1000:.1f}"]
+    shared_kb = SHARED_KB.get(name, 99)
+    work = count_work(on_gpu(name, 2), shared_kb=shared_kb)
+    theirs = parse_clusters(measure(["mcl", *mcl_arguments(graph_file(name), 2, 1)]).output)
+    counts = (f"{work[key]:.2e}" for key in A100_RATES)
+    ari = agreement(parse_clusters(work["output"]), theirs)
+    return [name, f"{shared_kb} KB", *counts, str(work["spgemm_products"]), f"{lanes_busy(work):.0f}", f"{ari:.6f}"]
 
 
 def _timed_row(name: str, threads: int) -> list[str]:
@@ -92,10 +93,10 @@ def work(names: Sequence[str], threads: int) -> None:
         rows = (_timed_row(name, threads) for name in names or SPEED_GRAPHS)
         print_table(["graph", "GPU s", "against mcl", "against cpu", "ARI"], rows)
         return
-    print("No GPU: these are the emulator's counts. The last column is a projection, not a measurement.\n")
+    print("No GPU: these are the emulator's counts.\n")
     counts = [key.replace("_", " ") for key in A100_RATES]
-    header = ["graph", *counts, "lanes busy", "launches a step", "waits a step", "projected A100 ms, at least"]
-    print_table(header, map(_counted_row, names or COUNTED_GRAPHS))
+    header = ["graph", "shared memory", *counts, "products in cuSPARSE", "lanes busy", "ARI against mcl"]
+    print_table(header, map(_counted_row, names or [*COUNTED_GRAPHS, *SHARED_KB]))
 
 
 def same_clusters(names: Sequence[str], threads: int) -> None:

@@ -12,6 +12,23 @@ if(NOT nvcc_version MATCHES "release ([0-9]+)" OR CMAKE_MATCH_1 LESS 12)
   return()
 endif()
 
+# Most often it rejects a host compiler that is newer than itself.
+set(trial ${PROJECT_BINARY_DIR}/CMakeFiles/nvcc_trial)
+file(CONFIGURE OUTPUT ${trial}.cu CONTENT "#include <span>\n__global__ void trial() {}\nint main() {}\n")
+if(NOT CMAKE_CUDA_HOST_COMPILER AND DEFINED ENV{CUDAHOSTCXX})
+  set(CMAKE_CUDA_HOST_COMPILER $ENV{CUDAHOSTCXX})
+endif()
+if(CMAKE_CUDA_HOST_COMPILER)
+  set(host_compiler -ccbin=${CMAKE_CUDA_HOST_COMPILER})
+endif()
+execute_process(COMMAND ${ENTRAIN_NVCC} -std=c++20 ${host_compiler} -c ${trial}.cu -o ${trial}.o
+                RESULT_VARIABLE nvcc_failed OUTPUT_VARIABLE nvcc_says ERROR_VARIABLE nvcc_says)
+if(nvcc_failed)
+  message(WARNING "${ENTRAIN_NVCC} can't compile, so the CUDA engines are left out and Entrain will run on the CPU. If "
+                  "it rejects the C++ compiler, name an older one in CUDAHOSTCXX. It says:\n${nvcc_says}")
+  return()
+endif()
+
 # An older toolkit doesn't know the newest GPUs. They run the PTX.
 execute_process(COMMAND ${ENTRAIN_NVCC} --list-gpu-code OUTPUT_VARIABLE known_gpus)
 set(CMAKE_CUDA_ARCHITECTURES "")
@@ -21,6 +38,15 @@ foreach(architecture IN LISTS ENTRAIN_CUDA_ARCHITECTURES)
     list(APPEND CMAKE_CUDA_ARCHITECTURES ${architecture})
   endif()
 endforeach()
+
+# cuda/gpus.cpp has the same range.
+string(REGEX MATCH "V([0-9.]+)" _ "${nvcc_version}")
+set(nvcc_build "${CMAKE_MATCH_1}")
+if(nvcc_build VERSION_GREATER_EQUAL 12.8 AND nvcc_build VERSION_LESS_EQUAL 13.2.78
+   AND CMAKE_CUDA_ARCHITECTURES MATCHES "(^|;)1[0-9][0-9]")
+  message(WARNING "By NVIDIA's notice, CUDA ${nvcc_build} can miscompile kernels, and Entrain's for Blackwell GPUs may "
+                  "be among them. For such a GPU use 13.2 Update 2 or later, or at least run `entrain devices --check`.")
+endif()
 
 set(ENTRAIN_HAS_CUDA ON)
 set(CMAKE_CUDA_COMPILER ${ENTRAIN_NVCC})

@@ -14,11 +14,12 @@ function(add_cuda_module name)
   add_dependencies(entrain_command ${name})
 endfunction()
 
-add_cuda_module(entrain_gpus gpus.cpp device.cpp)
+add_cuda_module(entrain_gpus gpus.cpp probe.cu device.cpp)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp *.cu)
-list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/gpus.cpp)
+list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/gpus.cpp ${CMAKE_CURRENT_SOURCE_DIR}/probe.cu)
 add_cuda_module(entrain_cuda ${sources})
-target_link_libraries(entrain_cuda PRIVATE CUDA::cusparse)
-# Their gains must round as the host's do.
-set_source_files_properties(modularity_levels.cu modularity_moves.cu PROPERTIES COMPILE_OPTIONS -fmad=false)
+target_link_libraries(entrain_cuda PRIVATE ${CMAKE_DL_LIBS}) # for cuSPARSE, which is loaded when it is needed
+# Their gains and gaps must round as the host's do.
+set_source_files_properties(modularity_levels.cu modularity_moves.cu embedding.cu network_edges.cu
+                            PROPERTIES COMPILE_OPTIONS -fmad=false)

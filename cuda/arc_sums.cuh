@@ -11,20 +11,26 @@
 
 namespace entrain::gpu {
 
+// On a multiprocessor at once. Blackwell's code needs a few more registers than four would leave.
+#if __CUDA_ARCH__ >= 1000
+constexpr int kSegmentBlocks = 3;
+#else
+constexpr int kSegmentBlocks = 4;
+#endif
+
 template <class Rule>
-__global__ void __launch_bounds__(kBlockThreads) segment_kernel(SliceView graph, Rule rule) {
+__global__ void __launch_bounds__(kBlockThreads, kSegmentBlocks) segment_kernel(SliceView graph, Rule rule) {
   const std::uint64_t index = thread_in_grid();
   if (index >= graph.segment_count) return;
-  const Segment segment = graph.segments[index];
-  const std::uint64_t start = graph.slice_starts[index / kSliceWidth] + index % kSliceWidth;
-  const NodeId* target = graph.targets + start;
-  const float* coupling = graph.coupling + start;
-  const auto own = rule.own(segment.node);
+  const auto own = rule.own(graph.segments[index].node);
   float sums[Rule::kSums] = {};
+  std::uint64_t arc = graph.slice_starts[index / kSliceWidth] + index % kSliceWidth;
 #pragma unroll 1
-  for (std::uint32_t at = 0; at < segment.length; ++at, target += kSliceWidth, coupling += kSliceWidth) {
-    rule.add(sums, own, *target, *coupling);
+  for (std::uint32_t left = graph.segments[index].length; left > 0; --left, arc += kSliceWidth) {
+    rule.add(sums, own, graph.targets[arc], graph.coupling[arc]);
   }
+  // Read only now, since the loop has no register to spare at half occupancy.
+  const Segment segment = graph.segments[thread_in_grid()];
   if (segment.hub == kNoNode) return rule.finish(sums, own, segment);
 #pragma unroll
   for (unsigned at = 0; at < Rule::kSums; ++at) {

@@ -27,6 +27,10 @@ class CudaBackend final : public Backend {
     return make_regularised_engine(flow, walk, expansion_, device_, context);
   }
 
+  std::unique_ptr<NetworkEngine> network_engine(const Csr& graph, const Context& context) override {
+    return make_network_engine(graph, device_, context);
+  }
+
   std::unique_ptr<PhaseEngine> phase_engine(const PhaseSystem& system, Array<Phases> phases,
                                             const Context& context) override {
     return make_phase_engine(system, phases, device_, context);

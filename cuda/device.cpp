@@ -23,22 +23,28 @@ Device::Device(int index, std::uint64_t budget_bytes) {
   const std::uint64_t usable = free - free / 16;
   budget_ = budget_bytes == 0 ? usable : std::min(budget_bytes, usable);
 
-  // Otherwise the pool hands its memory back to the driver at every wait.
-  cudaMemPool_t pool = nullptr;
-  check(cudaDeviceGetDefaultMemPool(&pool, index), "open its memory pool");
-  check(cudaMemPoolSetAttribute(pool, cudaMemPoolAttrReleaseThreshold, &budget_), "set up its memory pool");
   check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking), "create a stream");
+  if (properties_.memoryPoolsSupported == 0) return;
+  cudaMemPoolProps pool{};
+  pool.allocType = cudaMemAllocationTypePinned;
+  pool.location = {cudaMemLocationTypeDevice, index};
+  check(cudaMemPoolCreate(&pool_, &pool), "create a memory pool");
+  // Otherwise the pool hands its memory back to the driver at every wait.
+  check(cudaMemPoolSetAttribute(pool_, cudaMemPoolAttrReleaseThreshold, &budget_), "set up its memory pool");
 }
 
 // Each step is tried only if the last worked. A failure here has nothing left to spoil.
 Device::~Device() {
-  int index = 0;
-  cudaMemPool_t pool = nullptr;
   const bool released = cudaStreamSynchronize(stream_) == cudaSuccess && cudaStreamDestroy(stream_) == cudaSuccess &&
-                        cudaGetDevice(&index) == cudaSuccess &&
-                        cudaDeviceGetDefaultMemPool(&pool, index) == cudaSuccess &&
-                        cudaMemPoolTrimTo(pool, 0) == cudaSuccess;
+                        (pool_ == nullptr || cudaMemPoolDestroy(pool_) == cudaSuccess);
   if (!released) static_cast<void>(cudaGetLastError());
+}
+
+cudaError_t Device::try_allocation(void*& block, std::size_t bytes) const {
+  const cudaError_t status =
+      pool_ == nullptr ? cudaMalloc(&block, bytes) : cudaMallocFromPoolAsync(&block, bytes, pool_, stream_);
+  if (status == cudaErrorMemoryAllocation) static_cast<void>(cudaGetLastError());  // or the next launch seems to fail
+  return status;
 }
 
 void* Device::allocate(std::size_t bytes) {
@@ -46,9 +52,14 @@ void* Device::allocate(std::size_t bytes) {
   if (bytes == 0) return nullptr;
   if (bytes > free_bytes()) throw DeviceFull("the job needs more than " + readable_bytes(budget_) + " of GPU memory");
   void* block = nullptr;
-  const cudaError_t status = cudaMallocAsync(&block, bytes, stream_);
+  cudaError_t status = try_allocation(block, bytes);
+  if (status == cudaErrorMemoryAllocation && pool_ != nullptr) {
+    // The pool may hold enough, in pieces.
+    check(cudaStreamSynchronize(stream_), "compute");
+    check(cudaMemPoolTrimTo(pool_, 0), "trim its memory pool");
+    status = try_allocation(block, bytes);
+  }
   if (status == cudaErrorMemoryAllocation) {
-    static_cast<void>(cudaGetLastError());  // or the next launch would seem to have failed
     throw DeviceFull("the GPU refused " + readable_bytes(bytes) + " of memory; another program may be using it");
   }
   check(status, "allocate memory");
@@ -57,7 +68,10 @@ void* Device::allocate(std::size_t bytes) {
 }
 
 void Device::release(void* block, std::size_t bytes) noexcept {
-  if (const cudaError_t status = cudaFreeAsync(block, stream_); status != cudaSuccess) failed_release_ = status;
+  // cudaFree() is not promised to wait for the work that uses the block.
+  cudaError_t status = pool_ == nullptr ? cudaStreamSynchronize(stream_) : cudaFreeAsync(block, stream_);
+  if (pool_ == nullptr && status == cudaSuccess) status = cudaFree(block);
+  if (status != cudaSuccess) failed_release_ = status;
   used_ -= bytes;
 }
 

@@ -38,6 +38,10 @@ class Device {
   void zero(void* block, std::size_t bytes) const;
 
  private:
+  cudaError_t try_allocation(void*& block, std::size_t bytes) const;
+
+  cudaMemPool_t pool_ =
+      nullptr;  // our own, so that the process's other users of CUDA keep theirs; null if there are none
   cudaDeviceProp properties_{};
   cudaStream_t stream_ = nullptr;
   std::uint64_t budget_ = 0;
@@ -68,7 +72,9 @@ class Buffer {
   std::size_t size() const { return size_; }
   std::size_t bytes() const { return size_ * sizeof(T); }
 
-  void zero() { device_->zero(data_, bytes()); }
+  void zero() {
+    if (size_ > 0) device_->zero(data_, bytes());
+  }
 
   // These wait for the device.
   std::vector<T> download(std::size_t first, std::size_t count) const {
@@ -77,6 +83,11 @@ class Buffer {
     return values;
   }
   std::vector<T> download() const { return download(0, size_); }
+  Array<T> to_array() const {
+    Array<T> values(size_);
+    if (size_ > 0) device_->copy(values.data(), data_, bytes(), cudaMemcpyDeviceToHost);
+    return values;
+  }
   T download_at(std::size_t index) const { return download(index, 1).front(); }
 
   Buffer first(std::size_t count) const {

@@ -9,6 +9,16 @@ namespace entrain::gpu {
 
 constexpr float kOne = 2147483648.0F;
 
+constexpr std::uint32_t kBitsOfOne = 0x3f800000;
+
+__device__ inline std::uint32_t units_of(float value) { return __float2uint_rn(value * kOne); }
+
+// In one piece, even if only half of it is needed at first.
+__device__ inline Entry load_entry(const Entry* entry) {
+  const uint2 words = *reinterpret_cast<const uint2*>(entry);
+  return {words.x, __uint_as_float(words.y)};
+}
+
 // Each product is rounded to a unit. Shared memory has fast atomics for 32 bits only.
 struct RoundedProducts {
   using Sum = std::uint32_t;

@@ -11,7 +11,7 @@ class GpuFlow final : public FlowEngine {
   GpuFlow(const ColumnStream& flow, const Pruning& pruning, std::string_view expansion, Device& device,
           const Context& context)
       : pruning_(pruning), flow_(flow, device, context), stepper_(device, expansion, context) {
-    stepper_.start(flow_);
+    stepper_.start(flow_, pruning.faint_mass);
   }
 
   FlowStep expand_and_inflate(float inflation) override {

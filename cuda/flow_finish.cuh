@@ -13,18 +13,48 @@ struct Kept {
   std::uint32_t mass;
 };
 
-// Calls visit(slot, units) for this thread's share of the sums that reach `threshold`, which is at least 1.
+// The least sum that is at least `threshold` as a float. From 2^24 on, some below it round up to it.
+__device__ inline std::uint32_t least_units_reaching(float threshold) {
+  const std::uint32_t whole = __float2uint_ru(threshold);
+  const std::uint32_t below = __float2uint_rz(__uint_as_float(__float_as_uint(threshold) - 1));
+  const std::uint32_t middle = below + (whole - below) / 2;
+  return static_cast<float>(middle) >= threshold ? middle : middle + 1;
+}
+
+// Calls visit(slot, units) for this thread's share of the sums that reach `threshold`, which is at least 1. Returns the
+// total of its whole share.
 template <class Team, class Sums, class Visit>
-__device__ void for_each_at_least(const Team& team, const Sums& sums, float threshold, const Visit& visit) {
+__device__ std::uint32_t for_each_at_least(const Team& team, const Sums& sums, float threshold, const Visit& visit) {
+  const std::uint32_t least = least_units_reaching(threshold);
+  std::uint32_t total = 0;
   // Most sums are too small, so four are tried at once.
+#pragma unroll 1
   for (std::uint32_t slot = 4 * team.rank(); slot < sums.slots(); slot += 4 * team.size()) {
     const uint4 units = sums.four_units(slot);
-    if (static_cast<float>(max(max(units.x, units.y), max(units.z, units.w))) < threshold) continue;
-    if (static_cast<float>(units.x) >= threshold) visit(slot, units.x);
-    if (static_cast<float>(units.y) >= threshold) visit(slot + 1, units.y);
-    if (static_cast<float>(units.z) >= threshold) visit(slot + 2, units.z);
-    if (static_cast<float>(units.w) >= threshold) visit(slot + 3, units.w);
+    total += units.x + units.y + units.z + units.w;
+    if (max(max(units.x, units.y), max(units.z, units.w)) < least) continue;
+    if (units.x >= least) visit(slot, units.x);
+    if (units.y >= least) visit(slot + 1, units.y);
+    if (units.z >= least) visit(slot + 2, units.z);
+    if (units.w >= least) visit(slot + 3, units.w);
   }
+  return total;
+}
+
+// A product that was lost, doubled or wrong shows in the column's total. The slack is the most that rounding can do.
+__device__ inline void check_mass(const Step& step, NodeId column, std::uint32_t mass) {
+  const ColumnPlan plan = step.plans[column];
+  const std::uint64_t values = step.right.columns[column].length + min(plan.products, std::uint64_t{plan.row_count});
+  const std::uint32_t wanted = step.masses[column];
+  if (max(mass, wanted) - min(mass, wanted) > 4096 + plan.products + 32 * values) {
+    atomicAdd(&step.counters->faulty_columns, 1);
+  }
+}
+
+template <class Team, class Sums>
+__device__ void check_mass(const Team& team, const Step& step, const Sums& sums, NodeId column) {
+  const std::uint32_t own = for_each_at_least(team, sums, 1, [](std::uint32_t /*slot*/, std::uint32_t /*units*/) {});
+  if (const std::uint32_t mass = team.reduce(own, Plus()); team.rank() == 0) check_mass(step, column, mass);
 }
 
 template <class Team, class Sums>
@@ -41,7 +71,6 @@ __device__ Kept measure(const Team& team, const Sums& sums, float threshold) {
 // A float from 1 to 2^32 has 28 bits that vary: four digits of seven.
 template <class Team, class Sums>
 __device__ float kth_largest(const Team& team, const Sums& sums, float floor, std::uint32_t rank) {
-  constexpr std::uint32_t kBitsOfOne = 0x3f800000;
   constexpr unsigned kBinsPerLane = TeamSpace::kBins / kWarpSize;
   std::uint32_t* bins = team.space.bins;
   std::uint32_t prefix = 0;
@@ -59,11 +88,7 @@ __device__ float kth_largest(const Team& team, const Sums& sums, float floor, st
     std::uint32_t digit = TeamSpace::kBins - 1 - lane() * kBinsPerLane;
     std::uint32_t own = 0;
     for (unsigned bin = 0; bin < kBinsPerLane; ++bin) own += bins[digit - bin];
-    std::uint32_t through = own;
-    for (unsigned distance = 1; distance < kWarpSize; distance *= 2) {
-      const std::uint32_t before = __shfl_up_sync(kAllLanes, through, distance);
-      if (lane() >= distance) through += before;
-    }
+    const std::uint32_t through = warp_running_sum(own);
     const unsigned reached = __ballot_sync(kAllLanes, through >= rank);
     const int finder = __ffs(reached) - 1;
     if (static_cast<int>(lane()) == finder) {
@@ -133,7 +158,7 @@ __device__ float pruning_threshold(const Team& team, const Sums& sums, const Reg
 // Returns where the column's entries go, or null if the next matrix is full.
 __device__ inline Entry* reserve_entries(const Step& step, NodeId column, std::uint32_t count, Count& start) {
   start = atomicAdd(&step.counters->entries, Count{count});
-  step.next.columns[column] = {start, count};
+  step.next.columns[column] = {start, count, count};
   return start + count <= step.capacity ? step.next.entries + start : nullptr;
 }
 

@@ -1,9 +1,5 @@
-// A step of flow in one kernel a column: sum its products in a table, prune, inflate, and write only the survivors.
-//
-// No column's width is estimated. Its product count and its range of rows, which are cheap to find, choose the first
-// table to try, and a column that fills its table is handed to the next larger.
-#include <algorithm>
-
+// Columns that one team takes from the products to the survivors, in a table that can't fill: the small ones in a
+// warp's shared memory, and the wide ones in global memory or through cuSPARSE.
 #include "cuda/flow_finish.cuh"
 #include "cuda/flow_kernels.h"
 #include "cuda/flow_table.cuh"
@@ -11,87 +7,59 @@
 namespace entrain::gpu {
 namespace {
 
-constexpr std::uint32_t kWarpTableWords = 1024;
-constexpr std::uint64_t kMostProductsForWarp = 8192;
-constexpr std::uint32_t kSmallTableWords = 6144;
-constexpr unsigned kSmallBlockThreads = 128;
-// When only one block fits on a multiprocessor, it needs more warps to hide the latency of memory.
-constexpr unsigned kLargeBlockThreads = 512;
-
-using SharedTable = Table<RoundedProducts>;
-using WideTable = Table<ExactProducts>;
-
-__device__ void enqueue(const Step& step, Queue queue, NodeId column) {
-  // Indexing the parameter with a variable would copy all of it to local memory.
-  NodeId* columns = step.queues[kWideQueue];
-  if (queue == kWarpQueue) columns = step.queues[kWarpQueue];
-  if (queue == kSmallBlockQueue) columns = step.queues[kSmallBlockQueue];
-  if (queue == kLargeBlockQueue) columns = step.queues[kLargeBlockQueue];
-  columns[atomicAdd(&step.counters->queued[queue], 1)] = column;
-  if (queue == kWideQueue) atomicMax(&step.counters->wide_words, Count{WideTable::ample_words(step.plans[column])});
-}
-
-__device__ Queue first_queue(const Step& step, const ColumnPlan& plan) {
-  if (step.all_wide) return kWideQueue;
-  const std::uint64_t words = SharedTable::ample_words(plan);
-  if (words <= kWarpTableWords && plan.products <= kMostProductsForWarp) return kWarpQueue;
-  const bool needs_no_probing = plan.row_count <= step.large_table_words && plan.row_count <= plan.products;
-  return words > kSmallTableWords && needs_no_probing ? kLargeBlockQueue : kSmallBlockQueue;
-}
-
-// The least of the lanes' firsts and the greatest of their lasts.
-__device__ RowRange warp_span(RowRange rows) {
-  return {~warp_reduce(~rows.first, Larger()), warp_reduce(rows.last, Larger())};
-}
-
-__global__ void survey_kernel(Step step, MatrixView matrix) {
-  const std::uint64_t column = warp_in_grid();
-  if (column >= step.size) return;
-  const ColumnSpan span = matrix.columns[column];
-  RowRange rows{kNoNode, 0};
-  double sum = 0;
-  for (std::uint32_t at = lane(); at < span.length; at += kWarpSize) {
-    const Entry entry = matrix.entries[span.start + at];
-    rows = {min(rows.first, entry.row), max(rows.last, entry.row)};
-    sum += entry.value;
-  }
-  rows = warp_span(rows);
-  const float total = warp_reduce(static_cast<float>(sum), Plus());
-  if (lane() != 0) return;
-  step.left_rows[column] = rows;
-  if (!(fabsf(total - 1) < 1e-3F) || rows.last >= step.size) atomicAdd(&step.counters->faulty_columns, 1);
-  if (column == step.sample) step.counters->sample_result = span;
-}
-
-__global__ void plan_kernel(Step step) {
-  if (warp_in_grid() >= step.size) return;
-  const auto column = static_cast<NodeId>(warp_in_grid());
+// A few threads share each source column: more of them, the longer the sources are.
+template <class Team, class Add>
+__device__ void for_each_product(const Team& team, const Step& step, const ColumnPlan& plan, NodeId column,
+                                 const Add& add) {
   const ColumnSpan factors = step.right.columns[column];
-  RowRange rows{kNoNode, 0};
-  Count products = 0;
-  for (std::uint32_t at = lane(); at < factors.length; at += kWarpSize) {
+  unsigned shift = 0;
+  while ((1U << shift) < team.size() && (std::uint64_t{factors.length} << (shift + 1)) <= team.size()) ++shift;
+  while (shift < 5 && (std::uint64_t{factors.length} << (shift + 2)) <= plan.products) ++shift;
+  const unsigned sharers = 1U << shift;
+
+  for (std::uint32_t at = team.rank() >> shift; at < factors.length; at += team.size() >> shift) {
     const Entry hop = step.right.entries[factors.start + at];
     if (is_negligible(hop.value)) continue;
-    const RowRange source = step.left_rows[hop.row];
-    rows = {min(rows.first, source.first), max(rows.last, source.last)};
-    products += step.left.columns[hop.row].length;
+    const ColumnSpan source = step.left.columns[hop.row];
+    const Entry* entries = step.left.entries + source.start;
+    const std::uint32_t length = at < factors.strong ? source.length : source.strong;
+    std::uint32_t each = team.rank() % sharers;
+    // Two loads in flight hide some of their latency.
+#pragma unroll 1
+    for (; each + sharers < length; each += 2 * sharers) {
+      const Entry pair[] = {entries[each], entries[each + sharers]};
+      for (const Entry& entry : pair) add(entry, hop.value);
+    }
+    if (each < length) add(entries[each], hop.value);
   }
-  rows = warp_span(rows);
-  products = warp_reduce(products, Plus());
-  if (lane() != 0) return;
-
-  const ColumnPlan plan{products, rows.first, products == 0 ? 0 : rows.last - rows.first + 1};
-  step.plans[column] = plan;
-  const ColumnRule& rule = step.rule;
-  std::uint32_t most_kept = rule.pruning.select == 0 ? 0 : max(rule.pruning.select, rule.pruning.recover);
-  if (rule.regularised) most_kept = rule.regularisation.most_entries;
-  if (most_kept == 0) most_kept = kNoNode;
-  atomicAdd(&step.counters->entry_bound, max(Count{1}, min(products, Count{min(plan.row_count, most_kept)})));
-  if (column == step.sample) step.counters->sample_products = products;
-  enqueue(step, plan.row_count <= 1 ? kWarpQueue : first_queue(step, plan), column);
 }
 
-__global__ void __launch_bounds__(kBlockThreads, 1) warp_column_kernel(Step step, std::uint32_t count) {
+template <class Arithmetic, class Team>
+__device__ void compute_column(const Team& team, const Step& step, const ColumnPlan& plan, NodeId column,
+                               std::uint32_t* memory, std::uint64_t words) {
+  const Table<Arithmetic> table(memory, words, plan, column);
+  table.clear(team);
+  if (team.rank() == 0) team.space.counter = 0;
+  team.sync();
+  const auto add = [&](std::uint32_t slot, Entry entry, float factor) {
+    atomicAdd(table.sums() + slot, Arithmetic::product(entry.value, Arithmetic::factor(factor)));
+  };
+  if (table.is_direct()) {
+    for_each_product(team, step, plan, column,
+                     [&](Entry entry, float factor) { add(table.direct_slot(entry.row), entry, factor); });
+  } else {
+    for_each_product(team, step, plan, column, [&](Entry entry, float factor) {
+      std::uint32_t slot = 0;
+      table.find_slot(entry.row, team.space.counter, slot);
+      add(slot, entry, factor);
+    });
+  }
+  team.sync();
+  check_mass(team, step, table.column(), column);
+  finish_column(team, step, table.column(), column);
+}
+
+__global__ void __launch_bounds__(kBlockThreads, 4) warp_column_kernel(Step step, std::uint32_t count) {
   __shared__ TeamSpace spaces[kBlockThreads / kWarpSize];
   __shared__ uint4 tables[kBlockThreads / kWarpSize][kWarpTableWords / 4];
   if (warp_in_grid() >= count) return;
@@ -102,42 +70,19 @@ __global__ void __launch_bounds__(kBlockThreads, 1) warp_column_kernel(Step step
     if (lane() == 0) write_single_entry(step, column, plan.row_count == 0 ? column : plan.first_row);
     return;
   }
-  const Warp warp{spaces[threadIdx.x / kWarpSize]};
-  SharedTable table(&tables[threadIdx.x / kWarpSize][0].x, kWarpTableWords, plan, column);
-  table.sum_products(warp, step, plan, column);
-  finish_column(warp, step, table, column);
+  const unsigned warp = threadIdx.x / kWarpSize;
+  compute_column<RoundedProducts>(Warp{spaces[warp]}, step, plan, column, &tables[warp][0].x, kWarpTableWords);
 }
 
-// The count is read here, because the kernel before may have added to the queue.
-__global__ void __launch_bounds__(kLargeBlockThreads, 1)
-    block_column_kernel(Step step, const NodeId* columns, Queue queue, std::uint32_t table_words) {
-  __shared__ TeamSpace space;
-  extern __shared__ uint4 table_memory[];
-  const Block block{space};
-  for (std::uint32_t at = blockIdx.x, count = step.counters->queued[queue]; at < count; at += gridDim.x) {
-    const NodeId column = columns[at];
-    const ColumnPlan plan = step.plans[column];
-    SharedTable table(&table_memory[0].x, table_words, plan, column);
-    if (table.sum_products(block, step, plan, column)) {
-      finish_column(block, step, table, column);
-    } else if (threadIdx.x == 0) {
-      enqueue(step, static_cast<Queue>(queue + 1), column);
-    }
-    block.sync();
-  }
-}
-
-__global__ void __launch_bounds__(kBlockThreads, 1)
+__global__ void __launch_bounds__(kBlockThreads, 4)
     wide_column_kernel(Step step, const NodeId* columns, std::uint32_t count, std::uint32_t* tables,
                        std::uint64_t table_words) {
   __shared__ TeamSpace space;
   const Block block{space};
   for (std::uint32_t at = blockIdx.x; at < count; at += gridDim.x) {
     const NodeId column = columns[at];
-    const ColumnPlan plan = step.plans[column];
-    WideTable table(tables + blockIdx.x * table_words, table_words, plan, column);
-    table.sum_products(block, step, plan, column);
-    finish_column(block, step, table, column);
+    compute_column<ExactProducts>(block, step, ColumnPlan(step.plans[column]), column,
+                                  tables + blockIdx.x * table_words, table_words);
     block.sync();
   }
 }
@@ -157,64 +102,42 @@ struct MultipliedColumn {
   __device__ NodeId row(std::uint32_t slot) const { return rows[slot]; }
 };
 
-__global__ void __launch_bounds__(kBlockThreads, 1)
-    multiplied_column_kernel(Step step, const NodeId* columns, std::uint32_t count, ProductView product) {
-  __shared__ TeamSpace spaces[kBlockThreads / kWarpSize];
-  const std::uint64_t at = warp_in_grid();
-  if (at >= count) return;
-  const int start = product.offsets[at];
+// A block each, since a batch may have only a few hundred columns.
+__global__ void __launch_bounds__(kBlockThreads, 4)
+    multiplied_column_kernel(Step step, const NodeId* columns, ProductView product) {
+  __shared__ TeamSpace space;
+  const int start = product.offsets[blockIdx.x];
   const MultipliedColumn sums{product.rows + start, product.values + start,
-                              static_cast<std::uint32_t>(product.offsets[at + 1] - start)};
-  finish_column(Warp{spaces[threadIdx.x / kWarpSize]}, step, sums, columns[at]);
+                              static_cast<std::uint32_t>(product.offsets[blockIdx.x + 1] - start)};
+  check_mass(Block{space}, step, sums, columns[blockIdx.x]);
+  finish_column(Block{space}, step, sums, columns[blockIdx.x]);
 }
 
 // Deliberately plain, and sharing nothing with the kernels that it helps to check.
-__global__ void sample_products_kernel(Step step, Entry* products) {
-  const ColumnSpan factors = step.right.columns[step.sample];
+__global__ void sample_kernel(Step step, NodeId column, Entry* list, Entry* end) {
+  const auto append = [&](const Entry* entries, std::uint32_t count, float factor) {
+    for (std::uint32_t at = threadIdx.x; at < count && list + at < end; at += blockDim.x) {
+      list[at] = {entries[at].row, entries[at].value * factor};
+    }
+    list += count;
+  };
+  const ColumnSpan factors = step.right.columns[column];
   for (std::uint32_t at = 0; at < factors.length; ++at) {
     const Entry hop = step.right.entries[factors.start + at];
     if (is_negligible(hop.value)) continue;
     const ColumnSpan source = step.left.columns[hop.row];
-    for (std::uint32_t each = threadIdx.x; each < source.length; each += blockDim.x) {
-      const Entry entry = step.left.entries[source.start + each];
-      products[each] = {entry.row, entry.value * hop.value};
-    }
-    products += source.length;
+    append(step.left.entries + source.start, at < factors.strong ? source.length : source.strong, hop.value);
   }
+  const ColumnSpan result = step.next.columns[column];
+  if (threadIdx.x == 0 && list < end) *list = {result.length, 0};
+  ++list;
+  append(step.next.entries + result.start, result.length, 1);
 }
 
 }  // namespace
 
-std::uint32_t large_table_words(const Device& device, NodeId size) {
-  cudaFuncAttributes attributes{};
-  check(cudaFuncGetAttributes(&attributes, block_column_kernel), "load Entrain's kernels");
-  const auto bytes =
-      static_cast<int>(device.properties().sharedMemPerBlockOptin - attributes.sharedSizeBytes) / 16 * 16;
-  check(cudaFuncSetAttribute(block_column_kernel, cudaFuncAttributeMaxDynamicSharedMemorySize, bytes),
-        "grant shared memory");
-  return std::min<std::uint32_t>(bytes / 4, (size + 3) / 4 * 4);
-}
-
-void survey_columns(const Device& device, const Step& step, MatrixView matrix) {
-  launch_a_warp_each(device, survey_kernel, step.size, step, matrix);
-}
-
-void plan_columns(const Device& device, const Step& step) { launch_a_warp_each(device, plan_kernel, step.size, step); }
-
-void finish_queued_columns(const Device& device, const Step& step, const StepCounters& planned) {
-  launch_a_warp_each(device, warp_column_kernel, planned.queued[kWarpQueue], step, planned.queued[kWarpQueue]);
-  const std::uint32_t small = planned.queued[kSmallBlockQueue];
-  launch(device, block_column_kernel, small, kSmallBlockThreads, kSmallTableWords * 4, step,
-         step.queues[kSmallBlockQueue], kSmallBlockQueue, kSmallTableWords);
-
-  const std::uint32_t may_overflow = step.size > kSmallTableWords ? small : 0;
-  const std::uint32_t blocks =
-      std::max(planned.queued[kLargeBlockQueue],
-               std::min<std::uint32_t>(may_overflow, 8 * device.properties().multiProcessorCount));
-  const std::size_t bytes = std::size_t{step.large_table_words} * 4;
-  const bool fits_twice = 2 * (bytes + sizeof(TeamSpace)) < device.properties().sharedMemPerMultiprocessor;
-  launch(device, block_column_kernel, blocks, fits_twice ? kBlockThreads : kLargeBlockThreads, bytes, step,
-         step.queues[kLargeBlockQueue], kLargeBlockQueue, step.large_table_words);
+void finish_warp_columns(const Device& device, const Step& step, std::uint32_t count) {
+  launch_a_warp_each(device, warp_column_kernel, count, step, count);
 }
 
 void finish_wide_columns(const Device& device, const Step& step, std::span<const NodeId> columns,
@@ -225,12 +148,11 @@ void finish_wide_columns(const Device& device, const Step& step, std::span<const
 
 void finish_multiplied_columns(const Device& device, const Step& step, std::span<const NodeId> columns,
                                ProductView product) {
-  launch_a_warp_each(device, multiplied_column_kernel, columns.size(), step, columns.data(),
-                     static_cast<std::uint32_t>(columns.size()), product);
+  launch(device, multiplied_column_kernel, columns.size(), kBlockThreads, 0, step, columns.data(), product);
 }
 
-void list_sample_products(const Device& device, const Step& step, Entry* products) {
-  launch(device, sample_products_kernel, 1, kSmallBlockThreads, 0, step, products);
+void list_sample(const Device& device, const Step& step, Sample sample, std::span<Entry> list) {
+  launch(device, sample_kernel, 1, kBlockThreads / 2, 0, step, sample.column(), list.data(), list.data() + list.size());
 }
 
 }  // namespace entrain::gpu

@@ -19,10 +19,12 @@ struct alignas(8) Entry {
   float value;
 };
 
-// Columns lie wherever there was room when they were finished, and their entries are in no order.
+// Columns lie wherever there was room when they were finished. The strong entries come first and the faint ones after.
+// Each of the two parts is in order of its rows' buckets, and in no order within a bucket.
 struct alignas(16) ColumnSpan {
   std::uint64_t start;
   std::uint32_t length;
+  std::uint32_t strong;
 };
 
 struct MatrixView {
@@ -30,9 +32,12 @@ struct MatrixView {
   Entry* entries;
 };
 
-struct alignas(8) RowRange {
-  NodeId first;
-  NodeId last;
+// Of a column of the left matrix. Masses are in units of 2^-31.
+struct alignas(16) ColumnFacts {
+  NodeId first_row;
+  NodeId last_row;
+  std::uint32_t strong_mass;
+  std::uint32_t mass;
 };
 
 // What is known of a column of the product before it is computed.
@@ -42,18 +47,33 @@ struct alignas(16) ColumnPlan {
   NodeId row_count;
 };
 
-// Who sums a column, and where. A column whose table fills moves on to the next queue.
-enum Queue { kWarpQueue, kSmallBlockQueue, kLargeBlockQueue, kWideQueue, kQueueCount };
+// Who sums a column. A panel is kPanelWidth neighbouring columns, queued by the first.
+enum Queue { kWarpQueue, kSmallBlockQueue, kLargeBlockQueue, kPanelQueue, kWideQueue, kQueueCount };
+
+inline constexpr unsigned kPanelWidth = 4;
+inline constexpr std::uint32_t kWarpTableWords = 768;
+inline constexpr std::uint32_t kSmallTableWords = 6144;
+
+// A column that the host may check. The greatest of a queue's is taken, so `draw` decides.
+struct Sample {
+  static constexpr unsigned kProductBits = 21;  // checking a larger column would hold the device up
+
+  Count packed;  // from the top: the draw, the products, the column; 0 if there is none
+
+  constexpr NodeId column() const { return static_cast<NodeId>(packed); }
+  constexpr std::uint32_t products() const { return packed >> 32 & ((1U << kProductBits) - 1); }
+};
 
 struct StepCounters {
   std::uint32_t queued[kQueueCount];  // NOLINT(modernize-avoid-c-arrays): device code can't index a std::array
-  Count entry_bound;                  // the next matrix has no more entries, ties apart
+  Sample samples[kQueueCount];        // NOLINT(modernize-avoid-c-arrays)
+  Count usual_entries;                // the next matrix has no more, ties apart
+  Count most_entries;                 // nor with them
   Count entries;                      // counts on past the capacity, so that a retry knows what it needs
+  Count dropped_entries;              // of those, as negligible
   Count wide_words;                   // the largest table that a wide column needs
   std::uint32_t chaos_bits;           // the bits of a non-negative float sort like its value
   std::uint32_t faulty_columns;
-  Count sample_products;
-  ColumnSpan sample_result;
 };
 
 // How a summed column is finished: by MCL's pruning, or by R-MCL's.
@@ -64,37 +84,60 @@ struct ColumnRule {
   Regularisation regularisation = {};
 };
 
+// The most shared memory that a block's table can use on this device, in 32-bit words.
+struct TableWords {
+  std::uint32_t large;
+  std::uint32_t panel;
+};
+
 // Everything that the kernels of one step, next = prune(left x right), share.
 struct Step {
   NodeId size;
+  std::uint32_t number;
   MatrixView left;
   MatrixView right;
   MatrixView next;
   std::uint64_t capacity;  // of next.entries
   ColumnRule rule;
   bool all_wide;
-  std::uint32_t large_table_words;
-  NodeId sample;  // the column that the host will check
+  TableWords table_words;
+  unsigned bucket_shift;  // a row's bucket is row >> this
 
-  RowRange* left_rows;
+  ColumnFacts* left_facts;
   ColumnPlan* plans;
+  std::uint32_t* masses;        // what each column of the product must sum to
   NodeId* queues[kQueueCount];  // NOLINT(modernize-avoid-c-arrays)
   StepCounters* counters;
 };
 
-// The most shared memory that a large block's table can use on this device, in 32-bit words.
-std::uint32_t large_table_words(const Device& device, NodeId size);
+// flow_layout.cu
 
-// Notes the rows that each column of `matrix` spans, and counts the columns that don't sum to 1.
+inline constexpr unsigned kMostBuckets = 64;
+
+// Copies each column's entries to the same places in `arranged`, in the order that ColumnSpan describes.
+void arrange_columns(const Device& device, const Step& step, MatrixView matrix, Entry* arranged, float faint_mass,
+                     bool drops_negligible);
+
+// Notes the facts of each column of `matrix`, and counts the columns that don't sum to 1.
 void survey_columns(const Device& device, const Step& step, MatrixView matrix);
+
+// flow_plan.cu
 
 // Counts each column's products and queues it.
 void plan_columns(const Device& device, const Step& step);
 
-// Multiplies, prunes and inflates the columns of the first three queues, in shared memory.
-void finish_queued_columns(const Device& device, const Step& step, const StepCounters& planned);
+// flow_sweep.cu
 
-// The same for `columns`, in tables of `table_words` each in global memory.
+TableWords grant_shared_memory(const Device& device, NodeId size);
+
+// Multiplies, prunes and inflates the columns of the block and panel queues. A few may move to the wide queue.
+void finish_block_columns(Device& device, const Step& step, const StepCounters& planned);
+
+// flow_kernels.cu
+
+void finish_warp_columns(const Device& device, const Step& step, std::uint32_t count);
+
+// In tables of `table_words` each in global memory.
 void finish_wide_columns(const Device& device, const Step& step, std::span<const NodeId> columns,
                          const Buffer<std::uint32_t>& tables, std::uint64_t table_words);
 
@@ -107,7 +150,7 @@ struct ProductView {
 void finish_multiplied_columns(const Device& device, const Step& step, std::span<const NodeId> columns,
                                ProductView product);
 
-// Writes every product of the sample column, unsummed.
-void list_sample_products(const Device& device, const Step& step, Entry* products);
+// Writes the sample's products, unsummed; an entry whose row is the length of its finished column; and that column.
+void list_sample(const Device& device, const Step& step, Sample sample, std::span<Entry> list);
 
 }  // namespace entrain::gpu

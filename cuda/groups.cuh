@@ -8,6 +8,7 @@
 namespace entrain::gpu {
 
 constexpr unsigned kWarpSize = 32;
+constexpr unsigned kBlockThreads = 256;
 constexpr unsigned kAllLanes = 0xffffffff;
 
 struct Plus {
@@ -36,6 +37,18 @@ __device__ inline std::uint32_t warp_reduce(std::uint32_t value, Larger) { retur
 
 __device__ inline unsigned lane() { return threadIdx.x % kWarpSize; }
 
+__device__ inline std::uint32_t warp_least(std::uint32_t value) { return ~warp_reduce(~value, Larger()); }
+
+// Of the lanes up to this one, itself included.
+template <class T>
+__device__ T warp_running_sum(T value) {
+  for (unsigned distance = 1; distance < kWarpSize; distance *= 2) {
+    const T before = __shfl_up_sync(kAllLanes, value, distance);
+    if (lane() >= distance) value += before;
+  }
+  return value;
+}
+
 __device__ inline std::uint64_t thread_in_grid() { return std::uint64_t{blockIdx.x} * blockDim.x + threadIdx.x; }
 
 // For kernels that give each item a warp.
@@ -47,7 +60,7 @@ __device__ inline std::uint64_t warp_in_grid() {
 struct TeamSpace {
   static constexpr unsigned kBins = 128;
 
-  Count partials[kWarpSize];
+  Count partials[kBlockThreads / kWarpSize];
   Count start;
   std::uint32_t counter;
   std::uint32_t bins[kBins];
@@ -84,8 +97,6 @@ struct Block {
     return warp_reduce(value, combine);
   }
 };
-
-constexpr unsigned kBlockThreads = 256;
 
 inline unsigned blocks_for(std::uint64_t items, unsigned items_per_block) {
   return static_cast<unsigned>((items + items_per_block - 1) / items_per_block);

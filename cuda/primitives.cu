@@ -28,11 +28,11 @@ void scan_in_place(Device& device, Buffer<Number>& values) {
 void exclusive_sum(Device& device, Buffer<int>& values) { scan_in_place(device, values); }
 void exclusive_sum(Device& device, Buffer<unsigned long long>& values) { scan_in_place(device, values); }
 
-void sort_pairs(Device& device, Buffer<std::uint64_t>& keys, Buffer<std::uint32_t>& values, int key_bits) {
+void sort_pairs(Device& device, Buffer<std::uint64_t>& keys, Buffer<float>& values, int key_bits) {
   Buffer<std::uint64_t> other_keys(device, keys.size());
-  Buffer<std::uint32_t> other_values(device, values.size());
+  Buffer<float> other_values(device, values.size());
   cub::DoubleBuffer<std::uint64_t> both_keys(keys.data(), other_keys.data());
-  cub::DoubleBuffer<std::uint32_t> both_values(values.data(), other_values.data());
+  cub::DoubleBuffer<float> both_values(values.data(), other_values.data());
   // With a 32-bit count, CUB's kernel spills registers on Blackwell.
   with_workspace(device, "sort", [&](void* workspace, std::size_t& bytes) {
     return cub::DeviceRadixSort::SortPairs(workspace, bytes, both_keys, both_values, keys.size(), 0, key_bits,

@@ -12,6 +12,6 @@ void exclusive_sum(Device& device, Buffer<int>& values);
 void exclusive_sum(Device& device, Buffer<unsigned long long>& values);
 
 // By the low `key_bits` of the keys.
-void sort_pairs(Device& device, Buffer<std::uint64_t>& keys, Buffer<std::uint32_t>& values, int key_bits);
+void sort_pairs(Device& device, Buffer<std::uint64_t>& keys, Buffer<float>& values, int key_bits);
 
 }  // namespace entrain::gpu

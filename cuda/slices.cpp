@@ -17,8 +17,7 @@ struct PlacedSegment {
 
 }  // namespace
 
-Slices::Slices(const Csr& graph, std::size_t most_sums, Device& device, const Context& context)
-    : device_(device), context_(context) {
+Slices::Slices(const Csr& graph, std::size_t most_sums, Device& device, const Context& context) : device_(device) {
   std::vector<PlacedSegment> placed;
   std::vector<Segment> hubs;
   for (NodeId node = 0; node < graph.size(); ++node) {
@@ -38,35 +37,29 @@ Slices::Slices(const Csr& graph, std::size_t most_sums, Device& device, const Co
   });
 
   std::vector<Segment> segments;
+  std::vector<std::uint64_t> first_arcs;
+  std::vector<std::uint64_t> starts;
   for (const PlacedSegment& each : placed) {
-    if (segments.size() % kSliceWidth == 0) starts_.push_back(starts_.back() + each.segment.length * kSliceWidth);
+    if (segments.size() % kSliceWidth == 0) {
+      starts.push_back(padded_arcs_);
+      padded_arcs_ += std::uint64_t{each.segment.length} * kSliceWidth;
+    }
     segments.push_back(each.segment);
-    first_arcs_.push_back(each.first_arc);
-    lengths_.push_back(each.segment.length);
+    first_arcs.push_back(each.first_arc);
   }
   segments_ = {device, segments};
-  slice_starts_ = {device, starts_};
-  targets_ = interleaved(graph.targets.data());
+  first_arcs_ = {device, first_arcs};
+  slice_starts_ = {device, starts};
+  targets_ = {device, padded_arcs_};
+  coupling_ = {device, padded_arcs_};
+  interleave(device, view(), first_arcs_.data(), Buffer<NodeId>(device, graph.targets).data(), targets_.data());
   hubs_ = {device, hubs};
   hub_sums_ = {device, hubs.size() * most_sums};
   hub_sums_.zero();
 }
 
-template <class T>
-Buffer<T> Slices::interleaved(const T* by_arc) const {
-  std::vector<T> values(starts_.back());
-  parallel_for(context_, lengths_.size(), kSortedTogether, [&](std::size_t segment) {
-    const std::uint64_t start = starts_[segment / kSliceWidth] + segment % kSliceWidth;
-    for (std::size_t at = 0; at < lengths_[segment]; ++at) {
-      values[start + at * kSliceWidth] = by_arc[first_arcs_[segment] + at];
-    }
-  });
-  return {device_, values};
-}
-
 void Slices::set_coupling(std::span<const float> coupling) {
-  coupling_ = {};
-  coupling_ = interleaved(coupling.data());
+  interleave(device_, view(), first_arcs_.data(), Buffer(device_, coupling).data(), coupling_.data());
 }
 
 SliceView Slices::view() const {

@@ -34,6 +34,10 @@ struct SliceView {
   Count* hub_sums;  // all 0 between launches
 };
 
+// Each segment's values, from its first arc on, go to their places in the slices. They are 32-bit words of any type.
+void interleave(const Device& device, const SliceView& graph, const std::uint64_t* first_arcs, const void* by_arc,
+                void* sliced);
+
 class Slices {
  public:
   // A kernel may add up `most_sums` numbers for each node.
@@ -43,15 +47,9 @@ class Slices {
   SliceView view() const;
 
  private:
-  template <class T>
-  Buffer<T> interleaved(const T* by_arc) const;
-
   Device& device_;
-  const Context& context_;
-  std::vector<std::uint64_t> first_arcs_;
-  std::vector<std::uint8_t> lengths_;
-  std::vector<std::uint64_t> starts_{0};
-
+  std::uint64_t padded_arcs_ = 0;
+  Buffer<std::uint64_t> first_arcs_;
   Buffer<Segment> segments_;
   Buffer<std::uint64_t> slice_starts_;
   Buffer<NodeId> targets_;

@@ -1,13 +1,25 @@
 #include "cuda/sparse_product.h"
 
+#include <dlfcn.h>
 #include <fmt/core.h>
 
 namespace entrain::gpu {
 namespace {
 
+// With what it needs it is hundreds of megabytes, and most runs never use it.
+void* cusparse_function(const char* name) {
+  static const std::string kFile = fmt::format("libcusparse.so.{}", CUSPARSE_VER_MAJOR);
+  void* library = dlopen(kFile.c_str(), RTLD_NOW | RTLD_LOCAL);
+  if (void* function = library == nullptr ? nullptr : dlsym(library, name)) return function;
+  throw NoCusparse(fmt::format("cuSPARSE can't be loaded: {}; {}", dlerror(), kCudaLibraryRemedy));
+}
+
+#define ENTRAIN_CUSPARSE(name) reinterpret_cast<decltype(&(name))>(cusparse_function(#name))
+
 void check(cusparseStatus_t status, const char* action) {
   if (status == CUSPARSE_STATUS_SUCCESS) return;
-  const std::string message = fmt::format("cuSPARSE failed to {}: {}", action, cusparseGetErrorString(status));
+  const std::string message =
+      fmt::format("cuSPARSE failed to {}: {}", action, ENTRAIN_CUSPARSE(cusparseGetErrorString)(status));
   if (status != CUSPARSE_STATUS_INSUFFICIENT_RESOURCES && status != CUSPARSE_STATUS_ALLOC_FAILED) {
     throw DeviceError(message);
   }
@@ -17,33 +29,35 @@ void check(cusparseStatus_t status, const char* action) {
 
 auto describe(const Operand& matrix, std::size_t columns) {
   cusparseSpMatDescr_t descriptor = nullptr;
-  check(cusparseCreateCsr(&descriptor, static_cast<std::int64_t>(matrix.rows()), static_cast<std::int64_t>(columns),
-                          static_cast<std::int64_t>(matrix.indices.size()), matrix.offsets.data(),
-                          matrix.indices.data(), matrix.values.data(), CUSPARSE_INDEX_32I, CUSPARSE_INDEX_32I,
-                          CUSPARSE_INDEX_BASE_ZERO, CUDA_R_64F),
+  check(ENTRAIN_CUSPARSE(cusparseCreateCsr)(
+            &descriptor, static_cast<std::int64_t>(matrix.rows()), static_cast<std::int64_t>(columns),
+            static_cast<std::int64_t>(matrix.indices.size()), matrix.offsets.data(), matrix.indices.data(),
+            matrix.values.data(), CUSPARSE_INDEX_32I, CUSPARSE_INDEX_32I, CUSPARSE_INDEX_BASE_ZERO, CUDA_R_64F),
         "describe a matrix");
-  return std::unique_ptr<cusparseSpMatDescr, decltype(&cusparseDestroySpMat)>(descriptor, cusparseDestroySpMat);
+  return std::unique_ptr<cusparseSpMatDescr, decltype(&cusparseDestroySpMat)>(descriptor,
+                                                                              ENTRAIN_CUSPARSE(cusparseDestroySpMat));
 }
 
 }  // namespace
 
-SparseMultiplier::SparseMultiplier(Device& device) : device_(device) {
+SparseMultiplier::SparseMultiplier(Device& device)
+    : device_(device), handle_(nullptr, ENTRAIN_CUSPARSE(cusparseDestroy)) {
   cusparseHandle_t handle = nullptr;
-  check(cusparseCreate(&handle), "start");
+  check(ENTRAIN_CUSPARSE(cusparseCreate)(&handle), "start");
   handle_.reset(handle);
-  check(cusparseSetStream(handle, device.stream()), "take the stream");
+  check(ENTRAIN_CUSPARSE(cusparseSetStream)(handle, device.stream()), "take the stream");
 }
 
 Operand SparseMultiplier::multiply(const Operands& operands) {
-  const std::size_t size = operands.sources.rows();
+  const std::size_t size = operands.sources.rows() / 2;
   Operand product{Buffer<int>(device_, operands.factors.offsets.size()), {}, {}};
-  const auto left = describe(operands.factors, size);
+  const auto left = describe(operands.factors, operands.sources.rows());
   const auto right = describe(operands.sources, size);
   const auto result = describe(product, size);
   cusparseSpGEMMDescr_t plan = nullptr;
-  check(cusparseSpGEMM_createDescr(&plan), "plan a product");
+  check(ENTRAIN_CUSPARSE(cusparseSpGEMM_createDescr)(&plan), "plan a product");
   const std::unique_ptr<cusparseSpGEMMDescr, decltype(&cusparseSpGEMM_destroyDescr)> plan_owner(
-      plan, cusparseSpGEMM_destroyDescr);
+      plan, ENTRAIN_CUSPARSE(cusparseSpGEMM_destroyDescr));
 
   const double one = 1;
   const double zero = 0;
@@ -60,18 +74,19 @@ Operand SparseMultiplier::multiply(const Operands& operands) {
     return workspace;
   };
   // Both must last until the copy.
-  const Buffer<std::byte> estimation_space = call_with_workspace(cusparseSpGEMM_workEstimation);
-  const Buffer<std::byte> compute_space = call_with_workspace(cusparseSpGEMM_compute);
+  const Buffer<std::byte> estimation_space = call_with_workspace(ENTRAIN_CUSPARSE(cusparseSpGEMM_workEstimation));
+  const Buffer<std::byte> compute_space = call_with_workspace(ENTRAIN_CUSPARSE(cusparseSpGEMM_compute));
 
   std::int64_t rows = 0;
   std::int64_t columns = 0;
   std::int64_t entries = 0;
-  check(cusparseSpMatGetSize(result.get(), &rows, &columns, &entries), "size a product");
+  check(ENTRAIN_CUSPARSE(cusparseSpMatGetSize)(result.get(), &rows, &columns, &entries), "size a product");
   product.indices = Buffer<int>(device_, entries);
   product.values = Buffer<double>(device_, entries);
-  check(cusparseCsrSetPointers(result.get(), product.offsets.data(), product.indices.data(), product.values.data()),
+  check(ENTRAIN_CUSPARSE(cusparseCsrSetPointers)(result.get(), product.offsets.data(), product.indices.data(),
+                                                 product.values.data()),
         "place a product");
-  call(cusparseSpGEMM_copy);
+  call(ENTRAIN_CUSPARSE(cusparseSpGEMM_copy));
   return product;
 }
 

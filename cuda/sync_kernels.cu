@@ -25,7 +25,10 @@ __device__ float distance_between(const Phases& a, const Phases& b) {
     const float difference = b.values[at] - a.values[at];
     squared = fmaf(difference, difference, squared);
   }
-  return sqrtf(squared);
+  // The exact root calls a routine for rare cases, which takes registers that the loops need.
+  float distance = 0;
+  asm("sqrt.approx.f32 %0, %1;" : "=f"(distance) : "f"(squared));
+  return distance;
 }
 
 // A node's couplings sum to 1, so the sums of both rules are no larger than a distance.
@@ -57,19 +60,19 @@ struct PullPhases {
 
   struct Own {
     Phases phases;
-    float reach;
-    float falloff;
+    float scale;  // the fixed reach, or else what a squared distance is multiplied by in the exponent
   };
 
   __device__ Own own(NodeId node) const {
     const float reach = (rule.adaptive_range ? buffers.adaptive_reach : buffers.fixed_reach)[node];
-    return {load_row(buffers.before + node), reach, -1 / fmaxf(reach * reach, kLeastSquaredReach)};
+    return {load_row(buffers.before + node),
+            rule.adaptive_range ? -1 / fmaxf(reach * reach, kLeastSquaredReach) : reach};
   }
 
   __device__ void add(float* sums, const Own& own, NodeId target, float coupling) const {
     const Phases other = load_row(buffers.before + target);
     const float distance = distance_between(own.phases, other);
-    const float range = rule.adaptive_range ? __expf(distance * distance * own.falloff) : distance <= own.reach;
+    const float range = rule.adaptive_range ? __expf(distance * distance * own.scale) : distance <= own.scale;
     const float strength = coupling * range;
     sums[kTotal] += strength;
     sums[kSpread] = fmaf(strength, distance, sums[kSpread]);
@@ -101,13 +104,13 @@ struct PullOscillators {
   Oscillator* after;
   Draws* rates;
 
-  __device__ Oscillator own(NodeId node) const { return load_row(before + node); }
+  __device__ Draws own(NodeId node) const { return load_row(&before[node].phase); }
 
-  __device__ void add(float* sums, const Oscillator& own, NodeId target, float coupling) const {
+  __device__ void add(float* sums, const Draws& own, NodeId target, float coupling) const {
     const Oscillator other = load_row(before + target);
 #pragma unroll
     for (unsigned draw = 0; draw < kDraws; ++draw) {
-      const float difference = other.phase.values[draw] - own.phase.values[draw];
+      const float difference = other.phase.values[draw] - own.values[draw];
       const float size = fabsf(difference);
       const float pull = size < kPi ? sine(difference) * __expf(-kBeta * size) : 0;
       sums[draw] = fmaf(coupling, pull, sums[draw]);
@@ -117,14 +120,15 @@ struct PullOscillators {
     }
   }
 
-  __device__ void finish(const float* sums, const Oscillator& own, Segment segment) const {
+  __device__ void finish(const float* sums, const Draws& own, Segment segment) const {
+    const Draws frequencies = load_row(&before[segment.node].frequency);
     Oscillator moved;
     Draws rate;
 #pragma unroll
     for (unsigned draw = 0; draw < kDraws; ++draw) {
-      const float frequency = own.frequency.values[draw];
+      const float frequency = frequencies.values[draw];
       rate.values[draw] = fmaf(sums[draw], kSigma * kBeta, frequency);
-      moved.phase.values[draw] = fmaf(rate.values[draw], kTimeStep, own.phase.values[draw]);
+      moved.phase.values[draw] = fmaf(rate.values[draw], kTimeStep, own.values[draw]);
       moved.frequency.values[draw] = (frequency + sums[kTrustedSum + draw]) / (1 + sums[kTrusted + draw]);
     }
     after[segment.node] = moved;
@@ -180,7 +184,23 @@ __global__ void rescale_kernel(Oscillator* oscillators, NodeId size, Draws centr
   oscillators[thread_in_grid()].frequency = frequency;
 }
 
+__global__ void interleave_kernel(SliceView graph, const std::uint64_t* first_arcs, const std::uint32_t* by_arc,
+                                  std::uint32_t* sliced) {
+  const std::uint64_t index = thread_in_grid();
+  if (index >= graph.segment_count) return;
+  by_arc += first_arcs[index];
+  sliced += graph.slice_starts[index / kSliceWidth] + index % kSliceWidth;
+  for (std::uint32_t at = 0, length = graph.segments[index].length; at < length; ++at)
+    sliced[at * kSliceWidth] = by_arc[at];
+}
+
 }  // namespace
+
+void interleave(const Device& device, const SliceView& graph, const std::uint64_t* first_arcs, const void* by_arc,
+                void* sliced) {
+  launch_a_thread_each(device, interleave_kernel, graph.segment_count, graph, first_arcs,
+                       static_cast<const std::uint32_t*>(by_arc), static_cast<std::uint32_t*>(sliced));
+}
 
 PhaseStep move_phases(Device& device, const SliceView& graph, PhaseRule rule, const PhaseBuffers& buffers) {
   if (rule.adaptive_range) sum_over_arcs(device, graph, AdaptReach{buffers});

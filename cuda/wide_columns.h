@@ -1,4 +1,5 @@
-// The columns that shared memory doesn't take. Both ways of computing them give the same bits.
+// The columns with too many candidates for a list, or under --expansion cusparse all. Both ways of computing them give
+// the same bits.
 #pragma once
 
 #include <optional>
@@ -17,15 +18,15 @@ class WideColumns {
   void finish(const Step& step, const StepCounters& counters);
 
  private:
+  bool has_multiplier(const Step& step);
   void finish_in_batches(const Step& step, std::span<const NodeId> queue, std::uint64_t table_words);
-  bool try_batch(const Step& step, std::span<const NodeId> columns);
+  bool try_batch(const Step& step, std::span<const NodeId> columns, const Buffer<std::uint8_t>& is_sorted);
   void finish_in_global_tables(const Step& step, std::span<const NodeId> columns, std::uint64_t table_words);
 
   Device& device_;
   bool use_cusparse_;
   const Context& context_;
   std::optional<SparseMultiplier> multiplier_;  // slow to start, and many runs never need it
-  std::uint64_t most_products_ = 1 << 28;       // in a batch; halved for good when one is refused
 };
 
 }  // namespace entrain::gpu

@@ -9,7 +9,10 @@ endif()
 set_property(TARGET entrain_python PROPERTY INSTALL_RPATH $ORIGIN/lib)
 set_property(TARGET entrain_command PROPERTY INSTALL_RPATH $ORIGIN/../lib)
 if(ENTRAIN_HAS_CUDA)
-  set_property(TARGET entrain_gpus entrain_cuda PROPERTY INSTALL_RPATH $ORIGIN)
+  # NVIDIA's own wheels: the first folder for CUDA 13, and the others for 12.
+  set(nvidia $ORIGIN/../../nvidia)
+  set_property(TARGET entrain_gpus entrain_cuda
+               PROPERTY INSTALL_RPATH $ORIGIN ${nvidia}/cu13/lib ${nvidia}/cuda_runtime/lib ${nvidia}/cusparse/lib)
 endif()
 
 # Only libraries that a plain system lacks are copied. A copy of a common one, such as libstdc++ or libzstd, would be

@@ -43,12 +43,13 @@ install_packages() {
 
 find_nvcc() { PATH=$PATH:/usr/local/cuda/bin command -v "${CUDACXX:-nvcc}" || true; }
 
-# Machine code for the GPUs present (Turing if there is none), and PTX for any from Ampere on.
+# Machine code for the GPUs present, and PTX for any from Ampere on. With none, as on a login node, it is for Turing to
+# Ada, since an older driver can't compile the PTX.
 cuda_architectures() {
   local present
   present=$({ nvidia-smi --query-gpu=compute_cap --format=csv,noheader 2>/dev/null || true; } |
     awk -F. '/^[0-9]+\.[0-9]$/ && $1 * 10 + $2 >= 75 { print $1 $2 "-real" }' | sort -u | paste -sd ';')
-  echo "${present:-75-real};80-virtual"
+  echo "${ENTRAIN_CUDA_ARCHITECTURES:-${present:-75-real;80-real};80-virtual}"
 }
 
 # build NAME TARGET [CMAKE ARGUMENT...] builds in build/NAME. The lock lets several scripts start at once.

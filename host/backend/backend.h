@@ -6,6 +6,7 @@
 #include "backend/flow_engine.h"
 #include "backend/frequency_engine.h"
 #include "backend/modularity_engine.h"
+#include "backend/network_engine.h"
 #include "backend/phase_engine.h"
 #include "backend/regularised_engine.h"
 #include "support/context.h"
@@ -28,7 +29,8 @@ class Backend {
   virtual std::unique_ptr<RegularisedEngine> regularised_engine(const Csr& flow, const Csr& walk,
                                                                 const Context& context) = 0;
 
-  // Both need a graph with at least one node, which must outlive the engine.
+  // These three need a graph with at least one node, which must outlive the engine.
+  virtual std::unique_ptr<NetworkEngine> network_engine(const Csr& graph, const Context& context) = 0;
   virtual std::unique_ptr<PhaseEngine> phase_engine(const PhaseSystem& system, Array<Phases> phases,
                                                     const Context& context) = 0;
   virtual std::unique_ptr<FrequencyEngine> frequency_engine(const Csr& graph, Array<Oscillator> oscillators,

@@ -4,7 +4,6 @@
 #include <fmt/core.h>
 #include <link.h>
 
-#include <algorithm>
 #include <filesystem>
 
 #include "entrain/entrain.h"
@@ -35,31 +34,52 @@ std::filesystem::path find_cuda_library(const char* file) {
 }
 
 // A library is never unloaded: CUDA does not expect that, and exceptions from it may be in flight.
-template <class Function>
-Function* load(const char* file, const char* symbol) {
+template <class Export>
+Export* load(const char* file, const char* symbol) {
   const std::filesystem::path path = find_cuda_library(file);
   void* handle = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
   void* entry = handle == nullptr ? nullptr : dlsym(handle, symbol);
-  if (entry == nullptr) throw DeviceError(fmt::format("the CUDA libraries can't be loaded: {}", dlerror()));
-  const auto* library = static_cast<const CudaEntry<Function>*>(entry);
+  if (entry == nullptr) {
+    throw DeviceError(fmt::format("the CUDA libraries can't be loaded: {}; {}", dlerror(), kCudaLibraryRemedy));
+  }
+  const auto* library = static_cast<const CudaEntry<Export>*>(entry);
   if (library->version != version()) throw DeviceError(path.string() + " is from another version of Entrain");
-  return library->function;
+  return library->contents;
 }
+
+const CudaDriver& driver() { return *load<const CudaDriver>("libentrain_gpus.so", "entrain_cuda_driver"); }
 
 }  // namespace
 
-std::vector<Gpu> visible_gpus() { return load<ListGpus>("libentrain_gpus.so", "entrain_list_gpus")(); }
+bool has_nvidia_driver() {
+  try {
+    return driver().version() != 0;
+  } catch (const DeviceError&) {
+    return dlopen("libcuda.so.1", RTLD_LAZY | RTLD_LOCAL) != nullptr;
+  }
+}
+
+std::vector<Gpu> visible_gpus() { return driver().list_gpus(); }
+
+std::string problem_of_gpu(int index) { return driver().problem_of(index); }
+
+int chosen_gpu(const Options& options) {
+  const auto count = static_cast<int>(visible_gpus().size());
+  if (options.device && *options.device >= count) {
+    throw DeviceError(
+        fmt::format("there is no GPU {}; `entrain devices` lists {}", *options.device, counted(count, "GPU")));
+  }
+  std::string first_problem;
+  for (int index = options.device.value_or(0); index <= options.device.value_or(count - 1); ++index) {
+    const std::string problem = problem_of_gpu(index);
+    if (problem.empty()) return index;
+    if (first_problem.empty()) first_problem = fmt::format("GPU {} can't be used: {}", index, problem);
+  }
+  throw DeviceError(first_problem);
+}
 
 std::unique_ptr<Backend> make_cuda_backend(const Options& options) {
-  const std::vector<Gpu> gpus = visible_gpus();
-  const auto usable = std::ranges::find_if(gpus, [](const Gpu& gpu) { return gpu.problem.empty(); });
-  const int index = options.device.value_or(usable == gpus.end() ? 0 : static_cast<int>(usable - gpus.begin()));
-  if (index >= static_cast<int>(gpus.size())) {
-    throw DeviceError(
-        fmt::format("there is no GPU {}; `entrain devices` lists {}", index, counted(gpus.size(), "GPU")));
-  }
-  if (!gpus[index].problem.empty())
-    throw DeviceError(fmt::format("GPU {} can't be used: {}", index, gpus[index].problem));
+  const int index = chosen_gpu(options);
   return load<MakeBackend>("libentrain_cuda.so", "entrain_make_backend")(index, options);
 }
 

@@ -24,27 +24,44 @@ class DeviceFull : public DeviceError {
   using DeviceError::DeviceError;
 };
 
+inline constexpr std::string_view kCudaLibraryRemedy =
+    "put the CUDA toolkit's libraries on LD_LIBRARY_PATH, or under pip add Entrain's extra cuda12 or cuda13";
+
 struct Gpu {
   std::string name;
   std::string compute_capability;
   std::uint64_t memory_bytes = 0;
   int multiprocessors = 0;
-  std::string problem;  // why it can't be used; empty if it can
+  std::string driver;   // the version of CUDA that it supports
+  std::string toolkit;  // that built the engines
+  std::string caution;  // why its results may be wrong; usually empty
 };
 
 // What a CUDA library exports.
-template <class Function>
+template <class Export>
 struct CudaEntry {
   const char* version;
-  Function* function;
+  Export* contents;
 };
-using ListGpus = std::vector<Gpu>();
+struct CudaDriver {
+  int (*version)();  // 0 if there is none
+  std::vector<Gpu> (*list_gpus)();
+  std::string (*problem_of)(int index);
+};
 using MakeBackend = std::unique_ptr<Backend>(int index, const Options& options);
+
+// Whether or not it, or this build, is of any use. It starts no GPU.
+bool has_nvidia_driver();
 
 // Never empty: throws DeviceError with the reason that there is none.
 std::vector<Gpu> visible_gpus();
 
-// On the GPU that --device names, or else the first that can be used.
+// Starts the GPU. Returns why it can't be used and what to do, or nothing if it can.
+std::string problem_of_gpu(int index);
+
+// The one that --device names, or else the first that can be used.
+int chosen_gpu(const Options& options);
+
 std::unique_ptr<Backend> make_cuda_backend(const Options& options);
 
 }  // namespace entrain

@@ -18,7 +18,7 @@ struct alignas(64) Phases {
 };
 
 // Four sums side by side, which any compiler can make one vector of.
-inline float squared_distance(const Phases& a, const Phases& b) {
+constexpr float squared_distance(const Phases& a, const Phases& b) {
   std::array<float, 4> sums{};
   for (std::size_t first = 0; first < kDimensions; first += sums.size()) {
     for (std::size_t at = 0; at < sums.size(); ++at) {

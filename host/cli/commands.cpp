@@ -9,6 +9,7 @@
 #include "batch/batch.h"
 #include "cli/console.h"
 #include "io/output_file.h"
+#include "job/devices/devices.h"
 #include "job/facts/summary.h"
 #include "job/options/option_table.h"
 #include "job/score/score.h"
@@ -60,9 +61,21 @@ void add_cluster_command(CLI::App& app, Job& job) {
 
 const CLI::Option* add_json_flag(CLI::App& command) { return command.add_flag("--json")->description("Print JSON"); }
 
-void add_devices_command(CLI::App& app) {
+void add_devices_command(CLI::App& app, Job& job) {
   CLI::App& command = *app.add_subcommand("devices", "Show the processor's vector unit and the GPUs");
-  command.callback([json = add_json_flag(command)] { print(devices_text(json->count() > 0)); });
+  const CLI::Option* json = add_json_flag(command);
+  const CLI::Option* check =
+      command.add_flag("--check")->description("Run every kernel on the GPU beside the CPU, and measure the speed-ups");
+  for (const OptionSpec& spec : option_table()) {
+    if (spec.name == "device" || spec.name == "threads") add_option(command, spec, job);
+  }
+  command.callback([&job, json, check] {
+    if (check->count() == 0) return print(devices_text(json->count() > 0));
+    const DeviceVerdict verdict =
+        checked_devices(job, json->count() > 0, Context(job.threads, Console(console_level(job)).observer()));
+    print(verdict.text);
+    if (!verdict.failure.empty()) throw ResourceError(verdict.failure);
+  });
 }
 
 void add_info_command(CLI::App& app, Job& job) {
@@ -134,7 +147,7 @@ void run_entrain_command(std::span<const std::string> arguments) {
   add_cluster_command(app, job);
   add_info_command(app, job);
   add_score_command(app, job);
-  add_devices_command(app);
+  add_devices_command(app, job);
   BatchSettings batch;
   add_run_command(app, batch);
   ServeSettings service;

@@ -62,9 +62,7 @@ class Searches {
   using LaneSet = std::uint16_t;
   struct alignas(64) Row : std::array<Real, kLanes> {};
 
-  // Counts of paths double with each hop across a grid. Past this they are taken as equal, which still shares every
-  // path out in full.
-  static constexpr Real kMostPaths = sizeof(Real) == sizeof(float) ? 1e22 : 1e280;
+  static constexpr Real kMostPaths = entrain::kMostPaths<Real>;
   static constexpr std::size_t kGrain = 512;
   static constexpr std::uint64_t kAhead = 16;
 
@@ -183,7 +181,7 @@ Array<Real> credits_from(const Csr& graph, const std::vector<std::vector<NodeId>
   Searches<Real> searches(graph, context);
   const std::size_t most = sources.front().size();
   for (std::size_t first = 0; first < most; first += searches.kLanes) {
-    context.progress("betweenness", 0, fmt::format("{} of {} sources", first, most));
+    report_searches(first, most, context);
     searches.start();
     for (const std::vector<NodeId>& nodes : sources) {
       if (nodes.size() <= first) break;
@@ -197,9 +195,8 @@ Array<Real> credits_from(const Csr& graph, const std::vector<std::vector<NodeId>
 }
 
 template <class Real>
-Array<float> betweenness(const Csr& graph, const Partition& components, NodeId most_sources, std::uint64_t seed,
-                         const Context& context) {
-  const auto sources = chosen_sources(components, most_sources, seed);
+Array<float> betweenness_in(const Csr& graph, const Partition& components,
+                            const std::vector<std::vector<NodeId>>& sources, const Context& context) {
   const Array<Real> credits = credits_from<Real>(graph, sources, context);
   const std::vector<NodeId> sizes = group_sizes(components.labels, components.count);
   Array<float> values(graph.entries());
@@ -215,13 +212,20 @@ Array<float> betweenness(const Csr& graph, const Partition& components, NodeId m
 
 }  // namespace
 
-Array<float> exact_betweenness(const Csr& graph, const Partition& components, const Context& context) {
-  return betweenness<double>(graph, components, kMaxNodes, 0, context);
+PathSources PathSources::all(const Partition& components) { return {chosen_sources(components, kMaxNodes, 0), true}; }
+
+PathSources PathSources::drawn(const Partition& components, NodeId most, std::uint64_t seed) {
+  return {chosen_sources(components, most, seed), false};
 }
 
-Array<float> sampled_betweenness(const Csr& graph, const Partition& components, NodeId sources, std::uint64_t seed,
-                                 const Context& context) {
-  return betweenness<float>(graph, components, sources, seed, context);
+Array<float> betweenness(const Csr& graph, const Partition& components, const PathSources& sources,
+                         const Context& context) {
+  return sources.are_exact ? betweenness_in<double>(graph, components, sources.of_components, context)
+                           : betweenness_in<float>(graph, components, sources.of_components, context);
+}
+
+void report_searches(std::size_t done, std::size_t all, const Context& context) {
+  context.progress("betweenness", 0, fmt::format("{} of {} sources", done, all));
 }
 
 }  // namespace entrain

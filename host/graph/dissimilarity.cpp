@@ -6,13 +6,6 @@
 #include "support/parallel.h"
 
 namespace entrain {
-namespace {
-
-float jaccard_distance(std::size_t degree, std::size_t other_degree, std::size_t in_both) {
-  return 1 - static_cast<float>(in_both) / static_cast<float>(degree + other_degree + 2 - in_both);
-}
-
-}  // namespace
 
 Array<float> jaccard_distances(const Csr& graph, std::span<const std::uint32_t> shared, const Context& context) {
   Array<float> distances(graph.entries());

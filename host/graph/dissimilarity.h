@@ -10,6 +10,10 @@
 
 namespace entrain {
 
+constexpr float jaccard_distance(std::size_t degree, std::size_t other_degree, std::size_t in_both) {
+  return 1 - static_cast<float>(in_both) / static_cast<float>(degree + other_degree + 2 - in_both);
+}
+
 // Jd for each arc: 1 less the share of the two ends' neighbourhoods, the ends included, that both have.
 Array<float> jaccard_distances(const Csr& graph, std::span<const std::uint32_t> shared, const Context& context);
 

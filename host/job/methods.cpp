@@ -31,42 +31,50 @@ std::span<const Method> method_table() {
   // On a GPU, a contraction holds a level, a table of its links and the next level.
   constexpr Footprint kContraction{192, 44};
   constexpr Footprint kNoContraction{192, 0};
-  constexpr MemoryModel kFrequencyMemory{{380, 36, 12}, kContraction};
+  constexpr MemoryModel kFrequencyMemory{{380, 36, 12}, {576, 44}};  // 512 are the searches of exact betweenness
+  constexpr TimeModel kFrequencyTime{3e-6, 0.06, 20};
   static const std::vector<Method> kTable{
       {.name = "flow-merge",
        .title = "Flow-merge",
        .options = {"resolution", "clusters"},
        .memory = {{110, 18, 16}, {128, 56}},
+       .time = {1e-7, 0.15, 20},
        .prepare = prepared_flow_merge},
       {.name = "mlrmcl",
        .title = "MLR-MCL",
        .options = {"inflation", "balance", "depth"},
        .memory = {{400, 26, 12}, kNoContraction, FlowMatrix::regularised},
+       .time = {6e-7, 0.2, 20},
        .prepare = prepared_mlr_mcl},
       {.name = "mcl",
        .title = "MCL",
        .options = {"inflation", "scheme", "cutoff", "select", "recover", "recover_percent"},
        .memory = {{110, 12, 12}, kContraction, FlowMatrix::markov},
+       .time = {3e-7, 0.2, 20},
        .prepare = prepared_mcl},
       {.name = "rmcl",
        .title = "R-MCL",
        .options = {"inflation", "balance"},
        .memory = {{250, 26, 12}, kNoContraction, FlowMatrix::regularised},
+       .time = {6e-7, 0.15, 20},
        .prepare = prepared_mlr_mcl},
       {.name = "rsgc",
        .title = "RSGC",
        .options = {"outliers", "resolution", "polish"},
-       .memory = {{330, 36, 12}, kContraction},
+       .memory = {{330, 36, 12}, {320, 44}},
+       .time = {4e-7, 0.15, 20},
        .prepare = unprepared<rsgc>},
       {.name = "ocr",
        .title = "OCR",
        .options = {"resolution", "polish", "runs"},
        .memory = kFrequencyMemory,
+       .time = kFrequencyTime,
        .prepare = unprepared<ocr>},
       {.name = "ocr-hk",
        .title = "OCR-HK",
        .options = {"resolution", "polish", "runs"},
        .memory = kFrequencyMemory,
+       .time = kFrequencyTime,
        .prepare = unprepared<ocr>},
   };
   return kTable;

@@ -28,11 +28,19 @@ struct MemoryModel {
   FlowMatrix flow = FlowMatrix::none;
 };
 
+// For the choice between the CPU and a GPU. MCL's products come on top.
+struct TimeModel {
+  double seconds_per_arc;  // on one thread, with a node as four arcs
+  double host_share;       // of that, which a GPU leaves to the host
+  double cores_in_a_gpu;   // for the rest; low in the range of the projections
+};
+
 struct Method {
   std::string_view name;
   std::string_view title;
   std::vector<std::string_view> options;  // of those that not every method takes
   MemoryModel memory;
+  TimeModel time;
   PreparedRun (*prepare)(const GraphData&, const Options&, Backend&, const Context&);
 };
 

@@ -12,6 +12,7 @@
 #include "io/output_file.h"
 #include "io/table/column_names.h"
 #include "io/weights.h"
+#include "job/devices/devices.h"
 #include "job/facts/summary.h"
 #include "job/options/option_table.h"
 #include "job/score/score.h"

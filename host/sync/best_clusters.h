@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "graph/csr.h"
+#include "backend/network_engine.h"
 #include "graph/partition.h"
 #include "support/checkpoint.h"
 
@@ -13,9 +13,8 @@ namespace entrain {
 // graph, so a small component is not split for being small.
 class BestClusters {
  public:
-  // As for Linkage, loops count only in the `volumes`.
-  BestClusters(const Csr& graph, std::span<const double> volumes, const Partition& components, double resolution,
-               const Context& context);
+  // As for linked_clusters(), loops count only in the `volumes`.
+  BestClusters(NetworkEngine& network, std::span<const double> volumes, const Partition& components, double resolution);
 
   // Each label is a node of its cluster, and no cluster spans components. Returns the modularity of these labels.
   double offer(std::span<const NodeId> labels);
@@ -26,11 +25,10 @@ class BestClusters {
   friend void transfer(Archive& archive, BestClusters& best) { archive(best.labels_, best.scores_); }
 
  private:
-  const Csr& graph_;
+  NetworkEngine& network_;
   std::span<const double> volumes_;
   const Partition& components_;
   double resolution_;
-  const Context& context_;
   std::vector<NodeId> labels_;
   std::vector<double> scores_;
 };

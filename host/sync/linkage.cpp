@@ -32,49 +32,20 @@ class MergeForest {
   NodeId merge_count() const { return static_cast<NodeId>(children_.size()); }
   NodeId child_of(NodeId merge) const { return children_[merge]; }
   NodeId parent_of(NodeId merge) const { return links_[children_[merge]].parent; }
-
-  // For two distinct nodes of one tree.
-  NodeId merge_between(NodeId a, NodeId b) const {
-    NodeId merge = 0;
-    while (a != b) {
-      const Link first = links_[a];
-      const Link second = links_[b];
-      const bool is_first_older = first.merge < second.merge;
-      merge = std::min(first.merge, second.merge);
-      a = is_first_older ? first.parent : a;
-      b = is_first_older ? b : second.parent;
-    }
-    return merge;
-  }
+  std::span<const MergeLink> links() const { return links_; }
 
  private:
-  struct Link {
-    NodeId parent = kNoNode;
-    NodeId merge = kNoNode;
-  };
-
   NodeId root(NodeId node) {
     NodeId top = shortcuts_[node];
     while (shortcuts_[top] != top) top = shortcuts_[top] = shortcuts_[shortcuts_[top]];
     return shortcuts_[node] = top;
   }
 
-  std::vector<Link> links_;
+  std::vector<MergeLink> links_;
   std::vector<NodeId> sizes_;
   std::vector<NodeId> shortcuts_;
   std::vector<NodeId> children_;
 };
-
-// The weight between the two sides of each merge.
-std::vector<double> weights_across(const MergeForest& forest, const Array<Edge>& edges, Array<Edge>& scratch,
-                                   const Context& context) {
-  parallel_for(context, edges.size(), 1 << 14, [&](std::size_t at) {
-    scratch[at] = {forest.merge_between(edges[at].source, edges[at].target), 0, edges[at].weight};
-  });
-  std::vector<double> weights(forest.merge_count());
-  for (const Edge& edge : scratch) weights[edge.source] += edge.weight;
-  return weights;
-}
 
 // For each merge, whether the group that it made is better whole.
 std::vector<bool> merges_that_pay(const MergeForest& forest, std::span<const double> across,
@@ -102,39 +73,17 @@ std::vector<bool> merges_that_pay(const MergeForest& forest, std::span<const dou
 
 }  // namespace
 
-Linkage::Linkage(const Csr& graph, std::span<const double> volumes, const ModularityGoal& goal, const Context& context)
-    : volumes_(volumes), goal_(goal), context_(context), grades_(graph.entries() / 2), sorted_(grades_.size()) {
-  edges_.reserve(grades_.size());
-  for (NodeId node = 0; node < graph.size(); ++node) {
-    graph.for_each(node, [&](NodeId target, float weight) {
-      if (node < target) edges_.push_back({node, target, weight});
-    });
-  }
-}
-
-void Linkage::sort_by_grade() {
-  constexpr std::size_t kPiece = 1 << 18;
-  std::vector<std::array<std::uint64_t, kGrades>> places(edges_.size() / kPiece + 1);
-  parallel_for(context_, edges_.size(), kPiece, [&](std::size_t at) { ++places[at / kPiece][grades_[at]]; });
-  std::uint64_t next = 0;
-  for (std::uint32_t grade = 0; grade < kGrades; ++grade) {
-    for (auto& piece : places) next += std::exchange(piece[grade], next);
-  }
-  parallel_for(context_, edges_.size(), kPiece,
-               [&](std::size_t at) { sorted_[places[at / kPiece][grades_[at]]++] = edges_[at]; });
-}
-
-std::vector<NodeId> Linkage::clusters_by_grade() {
+std::vector<NodeId> linked_clusters(NetworkEngine& network, std::span<const Edge> edges,
+                                    std::span<const double> volumes, const ModularityGoal& goal) {
   constexpr std::size_t kAhead = 16;
-  const auto size = static_cast<NodeId>(volumes_.size());
-  sort_by_grade();
+  const auto size = static_cast<NodeId>(volumes.size());
   MergeForest forest(size);
-  for (std::size_t at = 0; at < sorted_.size(); ++at) {
-    if (at + kAhead < sorted_.size()) forest.prefetch_root(sorted_[at + kAhead].target);
-    forest.join(sorted_[at].source, sorted_[at].target);
+  for (std::size_t at = 0; at < edges.size(); ++at) {
+    if (at + kAhead < edges.size()) forest.prefetch_root(edges[at + kAhead].target);
+    forest.join(edges[at].source, edges[at].target);
   }
   const std::vector<bool> pays =
-      merges_that_pay(forest, weights_across(forest, edges_, sorted_, context_), volumes_, goal_);
+      merges_that_pay(forest, network.weights_across(forest.links(), forest.merge_count()), volumes, goal);
 
   // From the last merge back: all that lies inside a group that pays takes that group's label.
   std::vector<NodeId> labels = all_nodes(size);

@@ -9,7 +9,7 @@
 #include "graph/betweenness.h"
 #include "graph/components.h"
 #include "support/hash.h"
-#include "support/prefetch.h"
+#include "support/parallel.h"
 #include "sync/best_clusters.h"
 #include "sync/linkage.h"
 #include "sync/network.h"
@@ -108,20 +108,10 @@ std::vector<NodeId> clusters_by_rate(std::span<const Draws> rates, std::size_t d
   return labels;
 }
 
-// An edge's gap is summed over the draws, so that chance agreements vanish.
-std::vector<NodeId> clusters_by_edge(std::span<const Draws> rates, Linkage& linkage) {
-  const auto gap = [&](NodeId a, NodeId b) {
-    std::array<float, kDraws> gaps{};
-    for (std::size_t draw = 0; draw < kDraws; ++draw)
-      gaps[draw] = std::abs(rates[a].values[draw] - rates[b].values[draw]);
-    return std::accumulate(gaps.begin(), gaps.end(), 0.0F);
-  };
-  return linkage.clusters(gap, [&](NodeId node) { prefetch(&rates[node]); });
-}
-
 class AlphaSweep {
  public:
-  AlphaSweep(const Network& network, const Options& options, const Context& context, Clustering& record)
+  AlphaSweep(const Network& network, const Options& options, Backend& backend, const Context& context,
+             Clustering& record)
       : network_(network),
         graph_(network.graph),
         options_(options),
@@ -131,7 +121,8 @@ class AlphaSweep {
         record_(record),
         components_(connected_components(graph_)),
         volumes_(weighted_degrees(graph_, context)),
-        best_(graph_, volumes_, components_, goal_for(options).resolution, context) {}
+        searches_(backend.network_engine(graph_, context)),
+        best_(*searches_, volumes_, components_, goal_for(options).resolution) {}
 
   std::vector<NodeId> run(Backend& backend, const Checkpoint& checkpoint) {
     Array<float> log_ratios;
@@ -152,7 +143,6 @@ class AlphaSweep {
     const Checkpoint sweep = checkpoint.part("sweep");
     if (!sweep.load(state)) start = at_rest(network_, options_.seed);
     engine = backend.frequency_engine(graph_, std::exchange(start, {}), context_);
-    Linkage linkage(graph_, volumes_, goal_for(options_), context_);
     Array<float> coupling(graph_.entries());
     const float confidence = options_.method == "ocr-hk" ? schedule_.confidence : 0;
     while (!record_.converged && record_.iterations < options_.max_iterations.value_or(schedule_.levels + 1)) {
@@ -167,7 +157,7 @@ class AlphaSweep {
         if (!published_) restore_spread(*engine);
         engine->advance(schedule_.steps_per_level, confidence);
       }
-      read_out(engine->rates(), linkage, alpha);
+      read_out(engine->rates(), alpha);
       if (best_.modularity() >= marked_modularity + kLeastAlphaGain) {
         marked_modularity = best_.modularity();
         marked_alpha = alpha;
@@ -183,21 +173,22 @@ class AlphaSweep {
  private:
   Array<float> log_betweenness_over_weight() const {
     if (published_) require_room_for_exact_betweenness(graph_, components_);
-    Array<float> ratios = published_
-                              ? exact_betweenness(graph_, components_, context_)
-                              : sampled_betweenness(graph_, components_, kSampledSources, options_.seed, context_);
+    const PathSources sources =
+        published_ ? PathSources::all(components_) : PathSources::drawn(components_, kSampledSources, options_.seed);
+    Array<float> ratios = searches_->betweenness(components_, sources);
     parallel_for(context_, ratios.size(), 1 << 16, [&](std::size_t arc) {
       ratios[arc] = static_cast<float>(std::log(double{ratios[arc]} / graph_.weights[arc]));
     });
     return ratios;
   }
 
-  void read_out(std::span<const Draws> rates, Linkage& linkage, double alpha) {
+  void read_out(std::span<const Draws> rates, double alpha) {
     double modularity = -HUGE_VAL;
     NodeId count = 0;
     for (int run = 0; run < options_.runs; ++run) {
       const std::vector<NodeId> labels =
-          published_ ? clusters_by_rate(rates, run, components_) : clusters_by_edge(rates, linkage);
+          published_ ? clusters_by_rate(rates, run, components_)
+                     : linked_clusters(*searches_, searches_->edges_by_gap(rates), volumes_, goal_for(options_));
       const double offered = best_.offer(labels);
       if (offered <= modularity) continue;
       modularity = offered;
@@ -221,6 +212,7 @@ class AlphaSweep {
   Clustering& record_;
   Partition components_;
   std::vector<double> volumes_;
+  std::unique_ptr<NetworkEngine> searches_;
   BestClusters best_;
 };
 
@@ -234,7 +226,7 @@ Clustering ocr(const GraphData& graph, const Options& options, Backend& backend,
   clustering.converged = network.graph.size() == 0;
   std::vector<NodeId> labels;
   if (network.graph.size() > 0)
-    labels = AlphaSweep(network, options, context, clustering).run(backend, network.checkpoint);
+    labels = AlphaSweep(network, options, backend, context, clustering).run(backend, network.checkpoint);
   if (wants_polish(options) && !labels.empty()) {
     context.progress("polishing");
     const auto engine = backend.modularity_engine(network.graph, Weighting::plain, context);

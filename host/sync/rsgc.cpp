@@ -7,9 +7,8 @@
 
 #include "graph/components.h"
 #include "graph/dissimilarity.h"
-#include "graph/shared_neighbours.h"
 #include "support/hash.h"
-#include "support/prefetch.h"
+#include "support/parallel.h"
 #include "support/text.h"
 #include "sync/best_clusters.h"
 #include "sync/fastmap.h"
@@ -34,7 +33,6 @@ struct PhaseLevel {
   int number;
   const Csr& graph;
   std::span<const double> volumes;
-  std::span<const std::uint32_t> shared;
 };
 
 struct Effort {
@@ -61,16 +59,9 @@ void scatter_unplaced(Array<Phases>& phases, std::uint64_t seed, const Context& 
   });
 }
 
-Array<float> farthest_neighbours(const Csr& graph, const Array<Phases>& phases, const Context& context) {
-  Array<float> reach(graph.size());
-  parallel_for(context, graph.size(), 1024, [&](std::size_t node) {
-    float farthest = 0;
-    for (std::uint64_t arc = graph.offsets[node]; arc < graph.offsets[node + 1]; ++arc) {
-      prefetch(&phases[graph.targets[std::min(arc + 24, graph.entries() - 1)]]);
-      farthest = std::max(farthest, squared_distance(phases[node], phases[graph.targets[arc]]));
-    }
-    reach[node] = kReachAllowance * std::sqrt(farthest);
-  });
+Array<float> reach_of(NetworkEngine& network, const Array<Phases>& phases) {
+  Array<float> reach = network.farthest_neighbours(phases);
+  for (float& square : reach) square = kReachAllowance * std::sqrt(square);
   return reach;
 }
 
@@ -100,8 +91,9 @@ class Synchroniser {
         context_(context),
         record_(record) {}
 
-  Partition clusters_of(const Csr& graph, std::span<const std::uint32_t> shared) {
-    std::vector<NodeId> labels = synchronised({0, graph, weighted_degrees(graph, context_), shared});
+  // Also gives the shared neighbours of each arc.
+  Partition clusters_of(const Csr& graph, Array<std::uint32_t>& shared) {
+    std::vector<NodeId> labels = synchronised({0, graph, weighted_degrees(graph, context_)}, shared);
     const auto engine = backend_.modularity_engine(graph, Weighting::plain, context_);
     Partition clusters = finished(*engine, std::move(labels));
     record_.choice = "as published";
@@ -121,8 +113,8 @@ class Synchroniser {
   // gains too little.
   bool merge_clusters(int number, ModularityEngine& engine, LevelGraph& coarse, Partition& clusters) {
     if (gain_in_sight(coarse) < kLeastLevelGain / 10) return false;
-    const Partition groups = finished(
-        engine, synchronised({number, coarse.links, coarse.volumes, shared_neighbours(coarse.links, context_)}));
+    Array<std::uint32_t> shared;
+    const Partition groups = finished(engine, synchronised({number, coarse.links, coarse.volumes}, shared));
     engine.contract(false);
     LevelGraph coarser = engine.level_graph();
     if (modularity_of_nodes(coarser) - modularity_of_nodes(coarse) < kLeastLevelGain) return false;
@@ -183,11 +175,13 @@ class Synchroniser {
     return coupling;
   }
 
-  std::vector<NodeId> synchronised(const PhaseLevel& level) {
+  std::vector<NodeId> synchronised(const PhaseLevel& level, Array<std::uint32_t>& shared) {
     const Csr& graph = level.graph;
     const Effort effort = effort_for(graph);
     const Partition components = connected_components(graph);
-    BestClusters best(graph, level.volumes, components, goal_.resolution, context_);
+    const std::unique_ptr<NetworkEngine> network = backend_.network_engine(graph, context_);
+    shared = network->shared_neighbours();
+    BestClusters best(*network, level.volumes, components, goal_.resolution);
     std::unique_ptr<PhaseEngine> engine;
     Array<Phases> start;
     Array<float> reach;
@@ -199,27 +193,24 @@ class Synchroniser {
     // Release 0.1.0 saved later levels as "level1" and so on. Their nodes came from another polish, so they are redone.
     const Checkpoint checkpoint =
         checkpoint_.part(level.number == 0 ? "level0" : fmt::format("coarse{}", level.number));
-    Array<float> coupling = jaccard_distances(graph, level.shared, context_);
+    Array<float> coupling = jaccard_distances(graph, shared, context_);
     if (!checkpoint.load(state)) {
-      start = fastmap(graph, coupling, components, published_ ? kPublishedDimensions : kDimensions,
+      start = fastmap(*network, coupling, components, published_ ? kPublishedDimensions : kDimensions,
                       published_ ? Pivots::fresh : effort.pivots, std::uint64_t(options_.seed) << 8 | level.number,
                       context_);
       if (!published_) scatter_unplaced(start, options_.seed, context_);
-      reach = farthest_neighbours(graph, start, context_);
+      reach = reach_of(*network, start);
     }
     coupling = coupling_of(level, coupling);
     engine = backend_.phase_engine({graph, coupling, reach}, std::exchange(start, {}), context_);
 
-    Linkage linkage(graph, level.volumes, goal_, context_);
     const std::size_t limit = options_.max_iterations.value_or(kPhaseStepLimit);
     const auto is_over = [&] { return is_settled(orders, effort) || orders.size() == limit; };
     while (!is_over()) {
       orders.push_back(take_step(*engine, level.number, orders.size() + 1));
       const bool is_due = orders.size() >= effort.first_read_out && orders.size() % kStepsPerReadOut == 0;
       if (is_over() || (!published_ && is_due)) {
-        const std::span<const Phases> phases = engine->phases();
-        const auto gap = [&](NodeId a, NodeId b) { return std::sqrt(squared_distance(phases[a], phases[b])); };
-        best.offer(linkage.clusters(gap, [&](NodeId node) { prefetch(&phases[node]); }));
+        best.offer(linked_clusters(*network, network->edges_by_gap(engine->phases()), level.volumes, goal_));
       }
       checkpoint.save_if_due(sizeof(Phases) * graph.size(), state);
     }
@@ -264,7 +255,7 @@ Clustering rsgc(const GraphData& graph, const Options& options, Backend& backend
   std::vector<NodeId> labels;
   if (network.graph.size() > 0) {
     context.progress("weighting");
-    const Array<std::uint32_t> shared = shared_neighbours(network.graph, context);
+    Array<std::uint32_t> shared;
     labels = Synchroniser(options, backend, network.checkpoint, context, clustering)
                  .clusters_of(network.graph, shared)
                  .labels;

@@ -7,6 +7,7 @@
 #include "backend/faint_entries.h"
 #include "backend/reference/backend.h"
 #include "flow/mcl.h"
+#include "job/devices/trial_inputs.h"
 #include "tests/backend/engines.h"
 #include "tests/backend/matrices.h"
 #include "tests/support/fixtures.h"
@@ -131,9 +132,19 @@ TEST_P(Flow, AgreesWhenAFewColumnsReachEveryRow) {
   expect_steps_agree(matrix, {0.05F, 1100, 8000, 0.9F}, 2);  // recovery from far below the cutoff
 }
 
-// A GPU's hash tables fill at about 1,500 and 6,000 rows, and each column here has a width of its own.
+// A GPU's hash tables fill at about 1,500 and 6,000 rows, and it then takes more passes.
 TEST_P(Flow, AgreesAsColumnsOutgrowEachTable) {
   for (const int reach : {240, 1100}) expect_steps_agree(matrix_with_wide_columns(27000, 16, reach), {}, 2);
+}
+
+TEST_P(Flow, AgreesOnEveryKindOfColumn) { expect_steps_agree(matrix_of_every_kind(), {}, 2); }
+
+// Neighbouring columns share their sources, whose rows lie too far apart for one table.
+TEST_P(Flow, AgreesWhenColumnsShareWideSources) {
+  const Csr matrix = matrix_with_wide_columns(40000, 8, 2600);
+  expect_steps_agree(matrix, {}, 2);
+  expect_steps_agree(matrix, {1e-5F, 0, 300, 0.9F}, 2);
+  expect_steps_agree(matrix, {1e-5F, 300, 0, 0.9F}, 2);
 }
 
 // A faint flow times a strong one must count, which the usual tolerance would not show.

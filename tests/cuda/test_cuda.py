@@ -35,11 +35,13 @@ def report(tmp_path):
     return lambda: json.loads((tmp_path / "report").read_text())
 
 
-@pytest.fixture
-def many_pairs(tmp_path):
-    """Large enough for --backend auto to want a GPU, and quick all the same."""
-    (tmp_path / "pairs").write_text("".join(f"a{pair}\tb{pair}\n" for pair in range(34_000)))
-    return "pairs"
+def unlaunched_kernels(report):
+    launched = " ".join(kernel["name"] for kernel in report["kernels"])
+    pattern = r"__global__ void\s+(?:__launch_bounds__\(.*?\)\s+)?(\w+)\("
+    sources = "".join(path.read_text() for path in (ROOT / "cuda").glob("*.cu*"))
+    kernels = re.findall(pattern, sources)
+    assert len(kernels) == sources.count("__global__")
+    return [kernel for kernel in kernels if not re.search(rf"(\b|\d){kernel}", launched)]
 
 
 def test_engine_suite_passes_and_launches_every_kernel(entrain, gpu, report):
@@ -47,21 +49,18 @@ def test_engine_suite_passes_and_launches_every_kernel(entrain, gpu, report):
     assert "/cusparse" in entrain("--gtest_filter=Engines/*", program=ENGINE_SUITE, env=environment).stdout
     if has_real_gpu():
         return
-    launched = " ".join(kernel["name"] for kernel in report()["kernels"])
-    pattern = r"__global__ void\s+(?:__launch_bounds__\(.*?\)\s+)?(\w+)\("
-    sources = "".join(path.read_text() for path in (ROOT / "cuda").glob("*.cu*"))
-    kernels = re.findall(pattern, sources)
-    assert len(kernels) == sources.count("__global__")
-    assert [kernel for kernel in kernels if not re.search(rf"(\b|\d){kernel}", launched)] == []
+    assert unlaunched_kernels(report()) == []
     assert report()["leaked_bytes"] == 0
 
 
 @needs_emulator
-@pytest.mark.parametrize("settings", [{"shared_kb": 48}, {"shared_kb": 227}, {"spgemm_limit": 9000}], ids=str)
+@pytest.mark.parametrize("settings", [{"shared_kb": 48}, {"shared_kb": 227}, {"spgemm_limit": 8000}], ids=str)
 def test_wide_columns_on_other_hardware(entrain, settings):
     environment = emulator(races=0, **settings) | {"ENTRAIN_TEST_CUDA": "1"}
-    done = entrain("--gtest_filter=*OutgrowEachTable/auto", program=ENGINE_SUITE, env=environment)
-    assert "[  PASSED  ] 1 test" in done.stdout
+    done = entrain(
+        "--gtest_filter=*OutgrowEachTable/auto:*EveryKindOfColumn/auto", program=ENGINE_SUITE, env=environment
+    )
+    assert "[  PASSED  ] 2 tests" in done.stdout
 
 
 @pytest.mark.parametrize("inflation", [1.4, 2, 4])
@@ -121,6 +120,18 @@ def test_a_hub_keeps_no_warp_of_flow_merge_busy(entrain, report, tmp_path):
 
 
 @needs_emulator
+def test_wide_columns_stay_off_cusparse_and_ties_repeat_no_step(entrain, report, tmp_path):
+    leaves = [f"hub{leaf % 3} {leaf}\n{leaf} {leaf * 7919 % 1500}\n" for leaf in range(1500)]
+    (tmp_path / "hubs").write_text("".join(leaves))
+    command = ["cluster", "hubs", *MCL, "--select", 200, "--recover", 200, "--max-iterations", 1, "--backend", "cuda"]
+    entrain(*command, "--expansion", "cusparse", env=emulator(races=0, report="report"))
+    assert report()["spgemm_products"] > 1500 * 500
+    entrain(*command, env=emulator(races=0, report="report"))
+    assert report()["spgemm_products"] == 0
+    assert [kernel["launches"] for kernel in report()["kernels"] if "plan_kernel" in kernel["name"]] == [1]
+
+
+@needs_emulator
 def test_few_launches_and_waits(entrain, generated, report, tmp_path):
     options = ["--backend", "cuda", "--summary", "summary"]
     entrain("cluster", generated("families", 300), *MCL, *options, env=emulator(races=0, report="report"))
@@ -155,24 +166,6 @@ def test_any_allocation_may_fail(entrain, karate, report, tmp_path, expansion):
 
 
 @needs_emulator
-@pytest.mark.parametrize(
-    ("settings", "backend", "reason", "warns"),
-    [
-        ({}, "cuda", "large enough", False),
-        ({"CUDA_EMULATOR_FAIL_ALLOCATION": "11"}, "cpu", "refused", True),
-        ({"CUDA_EMULATOR_MEMORY_MB": "1"}, "cpu", "--device-memory", True),
-        ({"CUDA_VISIBLE_DEVICES": ""}, "cpu", "CUDA_VISIBLE_DEVICES", False),
-    ],
-)
-def test_auto_finishes_whatever_the_gpu_does(entrain, many_pairs, tmp_path, settings, backend, reason, warns):
-    done = entrain("cluster", many_pairs, *MCL, "--summary", "summary", env=emulator(races=0) | settings)
-    summary = json.loads((tmp_path / "summary").read_text())
-    assert (summary["backend"], summary["clusters"]) == (backend, 34_000)
-    assert reason in summary["backend_reason"]
-    assert ("running on the CPU" in done.stderr) == warns
-
-
-@needs_emulator
 def test_devices_and_choosing_one(entrain, karate, tmp_path):
     assert [gpu["index"] for gpu in json.loads(entrain("devices", "--json", env=emulator()).stdout)["gpus"]] == [0]
     assert "no GPU 1" in entrain("cluster", karate, "--backend", "cuda", "--device", 1, code=3, env=emulator()).stderr
@@ -187,15 +180,9 @@ def test_without_a_gpu_the_reason_is_given(entrain, karate):
     assert reason in entrain("cluster", karate, "--backend", "cuda", code=3, env=hidden).stderr
 
 
-def test_the_command_runs_without_its_cuda_library(entrain, many_pairs, tmp_path):
-    alone = shutil.copy(ENTRAIN, tmp_path)
-    assert "no CUDA engines" in entrain("devices", program=alone).stdout
-    assert entrain("cluster", many_pairs, *MCL, program=alone).stdout.count("\n") == 34_000
-
-
 @pytest.mark.skipif(not shutil.which("nvcc"), reason="there is no nvcc")
 @pytest.mark.parametrize("source", KERNEL_FILES, ids=lambda path: path.name)
-def test_no_kernel_spills_on_any_gpu(entrain, source):
+def test_no_kernel_spills_and_all_fill_half_a_multiprocessor(entrain, source):
     known = entrain("--list-gpu-code", program="nvcc").stdout.split()
     targets = [f"-gencode=arch=compute_{n},code=sm_{n}" for n in (75, 80, 86, 89, 90, 100, 120) if f"sm_{n}" in known]
     includes = [f"-I{ROOT / folder}" for folder in (".", "host", "include")]
@@ -205,3 +192,14 @@ def test_no_kernel_spills_on_any_gpu(entrain, source):
     spills = re.findall(r"(\d+) bytes spill", log)
     assert spills
     assert set(spills) == {"0"}
+    # An A100 and an RTX 4090: their threads and shared memory. The sweeps choose a block to suit their table.
+    for target, (threads, shared_kb) in {80: (2048, 164), 89: (1536, 100)}.items():
+        pattern = rf"function '(\w+)' for 'sm_{target}'.*?Used (\d+) registers([^\n]*)"
+        for name, registers, rest in re.findall(pattern, log, re.DOTALL):
+            if "cub" in name:
+                continue
+            shared = int((re.search(r"(\d+) bytes smem", rest) or [0, 0])[1]) + 1024
+            blocks = min(
+                65536 // (256 * -(-int(registers) // 8) * 8), 99 if "sweep" in name else shared_kb * 1024 // shared
+            )
+            assert 256 * blocks >= threads / 2, (name, target, registers, shared)

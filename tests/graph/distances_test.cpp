@@ -81,8 +81,8 @@ TEST(Betweenness, CountsEveryPairsShortestPaths) {
     std::vector<ShortestPaths> from;
     for (NodeId node = 0; node < graph.size(); ++node) from.emplace_back(graph, node);
     const Partition components = connected_components(graph);
-    const Array<float> exact = exact_betweenness(graph, components, context);
-    const Array<float> from_all = sampled_betweenness(graph, components, 70, seed, context);
+    const Array<float> exact = betweenness(graph, components, PathSources::all(components), context);
+    const Array<float> from_all = betweenness(graph, components, PathSources::drawn(components, 70, seed), context);
     for (NodeId a = 0; a < graph.size(); ++a) {
       for (const NodeId b : graph.targets_of(a)) {
         double wanted = 0;
@@ -104,8 +104,8 @@ TEST(Betweenness, ASampleHasTheRightTotalAndNoZero) {
   const Csr graph = planted_graph({1000, 50, 4, 1});
   const Partition components = connected_components(graph);
   const auto total = [](const Array<float>& values) { return std::accumulate(values.begin(), values.end(), 0.0); };
-  const Array<float> sampled = sampled_betweenness(graph, components, 100, 1, context);
-  EXPECT_NEAR(total(sampled) / total(exact_betweenness(graph, components, context)), 1, 0.02);
+  const Array<float> sampled = betweenness(graph, components, PathSources::drawn(components, 100, 1), context);
+  EXPECT_NEAR(total(sampled) / total(betweenness(graph, components, PathSources::all(components), context)), 1, 0.02);
   EXPECT_GE(*std::ranges::min_element(sampled), 1);
 }
 
@@ -116,7 +116,8 @@ TEST(Betweenness, SurvivesMorePathsThanAFloatCanCount) {
   }
   const Context context(1);
   const Csr graph = adjacency_of(601, diamonds);
-  const Array<float> values = sampled_betweenness(graph, connected_components(graph), 601, 1, context);
+  const Array<float> values =
+      betweenness(graph, connected_components(graph), PathSources::drawn(connected_components(graph), 601, 1), context);
   // Half of the paths between the 301 nodes before a middle diamond and the 298 after it; and those of its own side.
   const double wanted = 301 * 298 / 2.0 + 301 + 0.5;
   EXPECT_NEAR(values[graph.arc(300, 301)], wanted, 1e-3 * wanted);

@@ -4,6 +4,7 @@
 
 #include "backend/cpu/flow_engine.h"
 #include "backend/cpu/modularity_engine.h"
+#include "backend/cpu/network_engine.h"
 #include "backend/cpu/regularised_engine.h"
 #include "backend/cpu/sync_engines.h"
 #include "support/text.h"
@@ -27,6 +28,10 @@ class CpuBackend final : public Backend {
   std::unique_ptr<RegularisedEngine> regularised_engine(const Csr& flow, const Csr& walk,
                                                         const Context& context) override {
     return make_regularised_engine(flow, walk, context);
+  }
+
+  std::unique_ptr<NetworkEngine> network_engine(const Csr& graph, const Context& context) override {
+    return make_network_engine(graph, context);
   }
 
   std::unique_ptr<PhaseEngine> phase_engine(const PhaseSystem& system, Array<Phases> phases,

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "backend/cpu/network_engine.h"
 #include "backend/reference/flow_engine.h"
 #include "backend/reference/modularity_engine.h"
 #include "backend/reference/regularised_engine.h"
@@ -23,6 +24,11 @@ class ReferenceBackend final : public Backend {
   std::unique_ptr<RegularisedEngine> regularised_engine(const Csr& flow, const Csr& walk,
                                                         const Context& context) override {
     return make_regularised_engine(flow, walk, context);
+  }
+
+  // Shared with the CPU's backend: it has no SIMD, and its searches are tested against their definitions.
+  std::unique_ptr<NetworkEngine> network_engine(const Csr& graph, const Context& context) override {
+    return cpu::make_network_engine(graph, context);
   }
 
   std::unique_ptr<PhaseEngine> phase_engine(const PhaseSystem& system, Array<Phases> phases,

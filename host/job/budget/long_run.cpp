@@ -3,21 +3,16 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 
-#include "flow/flow_sample.h"
 #include "flow/mcl.h"
+#include "job/budget/time_estimate.h"
 #include "job/methods.h"
 #include "support/text.h"
 
 namespace entrain {
 namespace {
 
-// For each thread. Dense clusters go several times faster than this, and scattered flows slower.
-constexpr double kProductsPerSecond = 5e9;
 constexpr double kLongSeconds = 300;
-// The sample ends while the columns are still long, and they stay so for a few steps.
-constexpr double kFurtherSteps = 2;
 
 }  // namespace
 
@@ -30,13 +25,11 @@ void warn_of_long_run(const GraphData& graph, const Options& options, const Cont
   const auto seconds_for = [&](double products_each) {
     return products_each * adjacency.size() / kProductsPerSecond / context.threads();
   };
-  const auto longest = static_cast<double>(std::min<std::size_t>(adjacency.size(), usual + hub));
-  if (seconds_for((kFurtherSteps + 1) * longest * longest) < kLongSeconds) return;
+  if (seconds_for(most_flow_work(adjacency, options).products) < kLongSeconds) return;
 
-  const std::vector<double> steps = sample_flow(adjacency, pruning, options.inflation, context, 3).mean_squares;
-  const double products_each = std::reduce(steps.begin(), steps.end()) + kFurtherSteps * steps.back();
+  const auto [products_each, most_in_a_step] = sampled_flow_work(adjacency, options, context);
   if (seconds_for(products_each) < kLongSeconds) return;
-  const bool is_for_hubs = hub > usual && std::ranges::max(steps) > static_cast<double>(usual * usual);
+  const bool is_for_hubs = hub > usual && most_in_a_step > static_cast<double>(usual * usual);
   context.warn(fmt::format(
       "MCL may take {} or more, for about {:.0e} products, {}", readable_time(seconds_for(products_each)),
       products_each * adjacency.size(),

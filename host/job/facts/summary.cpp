@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "backend/cpu/backend.h"
-#include "backend/cuda_library.h"
 #include "flow/mcl.h"
 #include "graph/partition.h"
 #include "job/budget/memory_estimate.h"
@@ -107,31 +105,6 @@ std::string info_text(const Job& job, const GraphData& graph, bool as_json) {
                 {"sufficient_budget_bytes", std::max(estimate.enough, reading)},
                 {"device_memory_estimate_bytes", estimate.device}});
   return as_json ? json_text(facts) : plain_text(facts);
-}
-
-std::string devices_text(bool as_json) {
-  const std::string_view vector_unit = cpu::vector_units().front();
-  Json facts = versioned_json(
-      {{"cpu", {{"vector_unit", vector_unit}, {"threads", usable_processors()}}}, {"gpus", Json::array()}});
-  std::string lines = fmt::format("CPU: {}, {}\n", vector_unit, counted(usable_processors(), "thread"));
-  try {
-    for (const Gpu& gpu : visible_gpus()) {
-      const std::size_t index = facts["gpus"].size();
-      facts["gpus"].push_back({{"index", index},
-                               {"name", gpu.name},
-                               {"compute_capability", gpu.compute_capability},
-                               {"memory_bytes", gpu.memory_bytes},
-                               {"multiprocessors", gpu.multiprocessors},
-                               {"problem", gpu.problem.empty() ? Json() : Json(gpu.problem)}});
-      lines +=
-          fmt::format("GPU {}: {}, {}, compute capability {}{}{}\n", index, gpu.name, readable_bytes(gpu.memory_bytes),
-                      gpu.compute_capability, gpu.problem.empty() ? "" : "; not usable: ", gpu.problem);
-    }
-  } catch (const DeviceError& error) {
-    facts["no_gpu_reason"] = error.what();
-    lines += fmt::format("No GPU: {}\n", error.what());
-  }
-  return as_json ? json_text(facts) : lines;
 }
 
 }  // namespace entrain

@@ -1,4 +1,4 @@
-// The figures of a run, a graph and the machine, as text.
+// The figures of a run and of a graph, as text.
 #pragma once
 
 #include <string>
@@ -16,8 +16,5 @@ std::string report_text(const Job& job, const GraphData& graph, const JobOutcome
 
 // What `entrain info` prints.
 std::string info_text(const Job& job, const GraphData& graph, bool as_json);
-
-// What `entrain devices` prints.
-std::string devices_text(bool as_json);
 
 }  // namespace entrain

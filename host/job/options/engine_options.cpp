@@ -8,7 +8,7 @@ std::vector<OptionSpec> engine_options() {
        .group = OptionGroup::engine,
        .field = &Job::backend,
        .choices = {"auto", "cuda", "cpu", "reference"},
-       .help = "auto takes a GPU for a large graph; reference is slow and checks the others"},
+       .help = "auto takes a GPU when that should be sooner; reference is slow and checks the others"},
       {.name = "threads",
        .letter = 't',
        .group = OptionGroup::engine,

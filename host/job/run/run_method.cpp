@@ -10,6 +10,7 @@
 #include "job/budget/budget.h"
 #include "job/budget/device_bound.h"
 #include "job/budget/long_run.h"
+#include "job/budget/time_estimate.h"
 #include "job/methods.h"
 #include "job/run/run_key.h"
 
@@ -45,7 +46,10 @@ BackendChoice run_on_chosen_backend(const GraphData& graph, const Options& optio
                                     std::span<const RunRequest> requests, const Context& context,
                                     std::vector<Clustering>& runs) {
   refuse_hopeless_job(graph, options, context);
-  return run_on_backend(graph.adjacency, options, context, [&](Backend& backend) {
+  const auto estimate = [&](bool may_sample) {
+    return estimate_times(graph.adjacency, options, requests.size(), may_sample, context);
+  };
+  return run_on_backend(options, estimate, context, [&](Backend& backend) {
     runs.clear();
     try {
       run_on(backend, graph, options, requests, context, runs);

@@ -122,16 +122,32 @@ void require_at_most(int64_t count, int64_t limit, const std::string& what) {
           CUSPARSE_STATUS_INSUFFICIENT_RESOURCES);
 }
 
-int64_t product_limit() {
-  const char* text = std::getenv("CUDA_EMULATOR_SPGEMM_LIMIT");
+int64_t limit_from(const char* variable) {
+  const char* text = std::getenv(variable);
   if (text == nullptr) return kMaxProducts;
   char* end;
   const int64_t limit = std::strtoll(text, &end, 10);
-  require(limit > 0 && *end == '\0', "CUDA_EMULATOR_SPGEMM_LIMIT must be a positive integer");
+  require(limit > 0 && *end == '\0', std::string(variable) + " must be a positive integer");
   return std::min(limit, kMaxProducts);
 }
 
+int64_t product_limit() { return limit_from("CUDA_EMULATOR_SPGEMM_LIMIT"); }
+
+// Users report refusals of small products too, which depend on the pattern. Here that is one heavy row.
+void require_light_rows(const HostCsr& a, const HostCsr& b) {
+  const int64_t limit = limit_from("CUDA_EMULATOR_SPGEMM_ROW_LIMIT");
+  for (int64_t row = 0; row < a.rows; ++row) {
+    int64_t products = 0;
+    for (int64_t i = a.offsets[row]; i < a.offsets[row + 1]; ++i) {
+      products += b.offsets[a.columns[i] + 1] - b.offsets[a.columns[i]];
+    }
+    if (products > limit) require_at_most(products, limit, "products in a row");
+  }
+}
+
 }  // namespace
+
+extern "C" void cudaEmulatorCountProducts(int64_t products);
 
 struct cusparseSpGEMMDescr {
   Stage stage = Stage::kNew;
@@ -201,6 +217,7 @@ cusparseStatus_t cusparseSpGEMM_workEstimation(cusparseHandle_t handle, cusparse
     require(d.products > 0 || std::min({a->rows, a->cols, b->cols}) == 0,
             "an empty product is not known to work and must be skipped", CUSPARSE_STATUS_NOT_SUPPORTED);
     if (!p.estimates_memory()) require_at_most(d.products, product_limit(), "products");
+    require_light_rows(host_a, host_b);
     d.stage = Stage::kWorkEstimated;
   });
 }
@@ -297,5 +314,6 @@ cusparseStatus_t cusparseSpGEMM_copy(cusparseHandle_t handle, cusparseOperation_
     d.intact_inputs();  // Checked after the write, so that a C that overlaps an input or a buffer is caught too.
     d.product = {};
     d.stage = Stage::kCopied;
+    cudaEmulatorCountProducts(d.products);
   });
 }

@@ -30,8 +30,9 @@ cudaError_t finish(cudaStream_t stream = nullptr) {
 cudaDeviceProp properties_of(const Settings& settings) {
   cudaDeviceProp p{};
   std::strcpy(p.name, "CUDA emulator (not a GPU)");
-  p.major = kArchitecture / 10;
-  p.minor = kArchitecture % 10;
+  const int capability = settings.capability == 0 ? kArchitecture : static_cast<int>(settings.capability);
+  p.major = capability / 10;
+  p.minor = capability % 10;
   p.totalGlobalMem = settings.memory_bytes;
   p.totalConstMem = 64 << 10;
   p.l2CacheSize = 40 << 20;
@@ -47,7 +48,8 @@ cudaDeviceProp properties_of(const Settings& settings) {
   p.maxGridSize[1] = p.maxGridSize[2] = 0xffff;
   p.maxThreadsPerMultiProcessor = kMaxThreadsPerMultiprocessor;
   p.maxBlocksPerMultiProcessor = kMaxBlocksPerMultiprocessor;
-  p.unifiedAddressing = p.canMapHostMemory = p.managedMemory = p.memoryPoolsSupported = 1;
+  p.unifiedAddressing = p.canMapHostMemory = p.managedMemory = 1;
+  p.memoryPoolsSupported = static_cast<int>(settings.has_pools);
   return p;
 }
 
@@ -106,11 +108,25 @@ std::size_t attribute_of(const cudaDeviceProp& p, cudaDeviceAttr attribute) {
   }
 }
 
+// Busy devices come first, and the one that works last. A list of "0" alone shows only the first.
+int device_count(const Settings& settings) {
+  const char* list = std::getenv("CUDA_VISIBLE_DEVICES");
+  return list != nullptr && std::strcmp(list, "0") == 0 ? 1 : settings.busy_devices + 1;
+}
+
+cudaError_t find_device(const Settings& settings, int device) {
+  if (settings.driver_version / 1000 < CUDART_VERSION / 1000) return cudaErrorInsufficientDriver;
+  if (!settings.device_visible) return cudaErrorNoDevice;
+  return device >= 0 && device < device_count(settings) ? cudaSuccess : cudaErrorInvalidDevice;
+}
+
 }  // namespace
 
-cudaError_t cudaDriverGetVersion(int* version) { return answer(version, CUDART_VERSION); }
+cudaError_t cudaDriverGetVersion(int* version) {
+  return answer(version, static_cast<int>(context().settings.driver_version));
+}
 cudaError_t cudaRuntimeGetVersion(int* version) { return answer(version, CUDART_VERSION); }
-cudaError_t cudaGetDevice(int* device) { return answer(device, 0); }
+cudaError_t cudaGetDevice(int* device) { return answer(device, context().settings.busy_devices); }
 cudaError_t cudaSetDeviceFlags(unsigned) { return cudaSuccess; }
 cudaError_t cudaDeviceSynchronize() { return finish(); }
 cudaError_t cudaDeviceReset() { return finish(); }
@@ -119,27 +135,30 @@ extern "C" cudaError_t cudaProfilerStop() { return cudaSuccess; }
 
 cudaError_t cudaGetDeviceCount(int* count) {
   return api([&](Context& gpu) {
-    *count = gpu.settings.device_visible ? 1 : 0;
-    return gpu.settings.device_visible ? cudaSuccess : cudaErrorNoDevice;
+    const cudaError_t status = find_device(gpu.settings, 0);
+    *count = status == cudaSuccess ? device_count(gpu.settings) : 0;
+    return status;
   });
 }
 
 cudaError_t cudaSetDevice(int device) {
   return api([&](Context& gpu) {
-    if (!gpu.settings.device_visible) return cudaErrorNoDevice;
-    return device == 0 ? cudaSuccess : cudaErrorInvalidDevice;
+    const cudaError_t status = find_device(gpu.settings, device);
+    return status == cudaSuccess && device < gpu.settings.busy_devices ? cudaErrorDevicesUnavailable : status;
   });
 }
 
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
-  *properties = properties_of(context().settings);
-  return cudaSetDevice(device);
+  return api([&](Context& gpu) {
+    *properties = properties_of(gpu.settings);
+    return find_device(gpu.settings, device);
+  });
 }
 
 cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int device) {
   return api([&](Context& gpu) {
     *value = static_cast<int>(attribute_of(properties_of(gpu.settings), attribute));
-    return cudaSetDevice(device);
+    return find_device(gpu.settings, device);
   });
 }
 
