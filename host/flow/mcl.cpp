@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <chrono>
 #include <cmath>
@@ -38,11 +39,12 @@ constexpr std::array<Scheme, 7> kSchemes{{{3000, 400, 500},
                                           {10000, 1100, 1400},
                                           {10000, 1200, 1600}}};
 
-// A high inflation magnifies an error sooner, and whoever lowers the cutoff wants less left out.
+// A high inflation magnifies an error sooner, and a low one takes more steps, whose errors add up. Whoever lowers the
+// cutoff wants less left out.
 float faint_mass_for(const Pruning& pruning, double inflation) {
   constexpr double kMostFaintMass = 0.06;
   constexpr double kUsualCutoff = 0.99e-4;
-  const double mass = std::min(kMostFaintMass, 0.16 / inflation);
+  const double mass = std::min({kMostFaintMass, 0.16 / inflation, 0.12 * std::max(0.0, inflation - 1)});
   return static_cast<float>(mass * std::sqrt(std::min(1.0, pruning.cutoff / kUsualCutoff)));
 }
 

@@ -104,3 +104,10 @@ def test_e_values_give_what_mcxload_and_mcl_give(entrain, data):
     loading = ["--stream-mirror", "--stream-neg-log10", "-stream-tf", "ceil(200)", "-o", "g.mci", "-write-tab", "g.tab"]
     entrain("-abc", graph, *loading, program="mcxload")
     assert ours == entrain("g.mci", "-use-tab", "g.tab", "-o", "-", program="mcl").stdout
+
+
+def test_what_is_left_out_does_not_add_up_over_the_many_steps_of_a_low_inflation(entrain, data):
+    graph = graph_file("citeseer")
+    ours = entrain("cluster", graph, "-m", "mcl", "-I", 1.2, "--output-format", "clusters").stdout
+    theirs = entrain(*mcl_arguments(graph, 1.2, 1), program="mcl").stdout
+    assert agreement(parse_clusters(ours), parse_clusters(theirs)) >= 0.999
