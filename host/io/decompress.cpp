@@ -48,18 +48,15 @@ class GzipStream final : public ByteStream {
  public:
   explicit GzipStream(std::unique_ptr<ByteStream> file) : input_(std::move(file)) {
     isal_inflate_init(&state_);
-    state_.crc_flag = ISAL_GZIP;
+    start_member();
   }
 
   std::size_t read(char* buffer, std::size_t capacity) override {
     state_.next_out = reinterpret_cast<std::uint8_t*>(buffer);
     state_.avail_out = static_cast<std::uint32_t>(capacity);
     while (state_.avail_out > 0) {
+      if (state_.block_state == ISAL_BLOCK_FINISH && !find_next_member()) break;
       const bool has_input = refill();
-      if (state_.block_state == ISAL_BLOCK_FINISH) {
-        if (!has_input) break;
-        start_next_member();
-      }
       const std::uint32_t room = state_.avail_out;
       if (isal_inflate(&state_) != ISAL_DECOMP_OK) throw InputError("the gzip data is damaged; copy the file again");
       if (!has_input && state_.avail_out == room && state_.block_state != ISAL_BLOCK_FINISH) {
@@ -79,11 +76,47 @@ class GzipStream final : public ByteStream {
     return state_.avail_in > 0;
   }
 
-  // Concatenated files and bgzip's output are several members in a row.
-  void start_next_member() {
+  // Concatenated files and bgzip's output are several members in a row. Tapes and disks pad a file with zeros.
+  bool find_next_member() {
+    while (refill() && *state_.next_in == 0) take_byte();
+    if (!refill()) return false;
     if (*state_.next_in != 0x1f) throw InputError("other bytes follow the gzip data; copy the file again");
+    start_member();
+    return true;
+  }
+
+  unsigned take_byte() {
+    if (!refill()) throw InputError("the gzip data is truncated; copy the file again");
+    --state_.avail_in;
+    return *state_.next_in++;
+  }
+
+  void skip_bytes(unsigned count) {
+    while (count-- > 0) take_byte();
+  }
+
+  // The header is read here, by RFC 1952, because ISA-L loses its place in one that straddles two pieces.
+  void start_member() {
+    constexpr unsigned kHasChecksum = 2;
+    constexpr unsigned kHasExtra = 4;
+    constexpr unsigned kHasName = 8;
+    constexpr unsigned kHasComment = 16;
+    for (const unsigned wanted : {0x1f, 0x8b, 8}) {
+      if (take_byte() != wanted) throw InputError("the gzip data is damaged; copy the file again");
+    }
+    const unsigned flags = take_byte();
+    skip_bytes(6);
+    if ((flags & kHasExtra) != 0) {
+      const unsigned low = take_byte();
+      skip_bytes(low + 256 * take_byte());
+    }
+    for (const unsigned text : {kHasName, kHasComment}) {
+      while ((flags & text) != 0 && take_byte() != 0) {
+      }
+    }
+    if ((flags & kHasChecksum) != 0) skip_bytes(2);
     isal_inflate_reset(&state_);
-    state_.crc_flag = ISAL_GZIP;
+    state_.crc_flag = ISAL_GZIP_NO_HDR_VER;
   }
 
   PackedInput input_;
@@ -139,6 +172,14 @@ std::string_view compression_of(std::string_view start) {
   if (start.starts_with("\3757zXZ")) throw InputError("xz is not read; pipe it through xzcat");
   if (start.starts_with("PK\3\4") || start.starts_with("\xd0\xcf\x11\xe0")) {
     throw InputError("this is a zip archive or a workbook; unpack it, or save the sheet as CSV");
+  }
+  if (start.starts_with("PAR1\x15")) {
+    throw InputError("Parquet is not read; in Python, use entrain.cluster(pandas.read_parquet(path))");
+  }
+  if (start.starts_with("\x89HDF\r\n")) {
+    throw InputError(
+        "HDF5 is not read; in Python, for an .h5ad, use "
+        "entrain.cluster(anndata.read_h5ad(path).obsp['connectivities'])");
   }
   return "none";
 }

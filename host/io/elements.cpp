@@ -165,9 +165,11 @@ GraphData read_gml(TextSource& source, const Options& options, const Context& co
 
 GraphData read_graphml(TextSource& source, const Options& options, const Context& context) {
   ElementGraph graph(source, options, context, {"name", "label"});
-  parse_graphml(source, context, [&](const Element& element) { graph.add(element); });
+  const bool is_xgmml = parse_graphml(source, context, [&](const Element& element) { graph.add(element); });
   const bool prefer_labels = graph.ids_are_serial();
-  return std::move(graph).finish(prefer_labels);
+  GraphData data = std::move(graph).finish(prefer_labels);
+  if (is_xgmml) data.origin.format = "xgmml";
+  return data;
 }
 
 }  // namespace entrain

@@ -36,6 +36,7 @@ using ElementVisitor = std::function<void(const Element&)>;
 
 // Each reads the file's first graph, with those nested in it.
 void parse_gml(TextSource& source, const Context& context, const ElementVisitor& visit);
-void parse_graphml(TextSource& source, const Context& context, const ElementVisitor& visit);
+// It takes XGMML too, and returns whether that is what the file is.
+bool parse_graphml(TextSource& source, const Context& context, const ElementVisitor& visit);
 
 }  // namespace entrain

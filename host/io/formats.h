@@ -30,11 +30,18 @@ GraphData read_pajek(TextSource& source, const Options& options, const Context& 
 GraphData read_gml(TextSource& source, const Options& options, const Context& context);
 GraphData read_graphml(TextSource& source, const Options& options, const Context& context);
 GraphData read_sif(TextSource& source, const Options& options, const Context& context);
+GraphData read_dimacs(TextSource& source, const Options& options, const Context& context);
+GraphData read_lgl(TextSource& source, const Options& options, const Context& context);
+GraphData read_adjacency_list(TextSource& source, const Options& options, const Context& context);
 
+bool looks_like_dimacs(std::string_view opening);
+bool looks_like_lgl(std::string_view opening);
+bool looks_like_adjacency_list(const TextSource& source);
 bool looks_like_gml(std::string_view opening);
 bool looks_like_xml(std::string_view opening);
 
-// These two have no mark of their own, so the file's name may tip the balance.
+// These have no mark of their own, so the file's name may tip the balance.
+bool looks_like_bare_matrix_market(const TextSource& source);
 bool looks_like_metis(const TextSource& source);
 bool looks_like_sif(const TextSource& source);
 

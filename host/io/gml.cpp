@@ -34,6 +34,13 @@ bool is_gml_key(std::string_view token) {
                             static_cast<unsigned char>(token.front()) >= 0x80);
 }
 
+// Under NumPy 2, NetworkX writes NP.FLOAT64(0.5).
+std::string_view without_numpy_type(std::string_view value) {
+  const std::size_t bracket = value.find('(');
+  const bool has_type = (value.starts_with("NP.") || value.starts_with("np.")) && value.ends_with(')');
+  return has_type && bracket != std::string_view::npos ? value.substr(bracket + 1, value.size() - bracket - 2) : value;
+}
+
 class GmlParser {
  public:
   GmlParser(TextSource& source, const Context& context, const ElementVisitor& visit)
@@ -135,8 +142,8 @@ class GmlParser {
     element_.reset(is_edge, line_, arrow_);
     read_list(2, [&](const std::string& key, std::string_view value) {
       if (value == "[") return false;
-      std::string text =
-          value.starts_with('"') ? without_entities(value.substr(1, value.size() - 2)) : std::string(value);
+      std::string text = value.starts_with('"') ? without_entities(value.substr(1, value.size() - 2))
+                                                : std::string(without_numpy_type(value));
       if (key == (is_edge ? "source" : "id")) {
         element_.id = std::move(text);
       } else if (key == "target" && is_edge) {

@@ -1,4 +1,5 @@
-// GraphML, through expat. No entity may be declared and no DTD is fetched, so a file can name nothing outside itself.
+// GraphML and XGMML, through expat. No entity may be declared and no DTD is fetched, so a file can name nothing outside
+// itself.
 #include <expat.h>
 #include <fmt/core.h>
 
@@ -33,11 +34,14 @@ class GraphmlParser {
     XML_SetElementHandler(parser_.get(), handler<&GraphmlParser::open>, handler<&GraphmlParser::close>);
     XML_SetCharacterDataHandler(parser_.get(), handler<&GraphmlParser::add_text>);
     XML_SetEntityDeclHandler(parser_.get(), [](void* self, auto...) { handler<&GraphmlParser::refuse_entity>(self); });
+    XML_SetAttlistDeclHandler(parser_.get(),
+                              [](void* self, auto...) { handler<&GraphmlParser::count_declaration>(self); });
     XML_SetSkippedEntityHandler(parser_.get(),
                                 [](void* self, auto...) { handler<&GraphmlParser::refuse_entity>(self); });
   }
 
-  void parse() && {
+  // Returns whether it was XGMML.
+  bool parse() && {
     const std::string_view opening = source_.opening();
     source_.skip(std::min(opening.find('<'), opening.size()));  // nothing may come before the declaration
     lines_before_ = source_.opening_line() - 1;
@@ -49,6 +53,7 @@ class GraphmlParser {
     }
     feed({});
     if (graphs_ == 0) source_.fail(0, "the file has no <graph>; check the step that wrote it");
+    return is_xgmml_;
   }
 
  private:
@@ -75,6 +80,13 @@ class GraphmlParser {
   [[noreturn]] void fail(const std::string& cause) const { source_.fail(line(), cause); }
   void refuse_entity() const { fail("XML entities are not read; write their text in place"); }
 
+  // expat goes through an element's declared attributes each time that the element comes.
+  void count_declaration() {
+    if (++declarations_ <= kMostDeclaredAttributes) return;
+    fail("<!ATTLIST> is past the limit of " + counted(kMostDeclaredAttributes, "attribute") +
+         "; remove the <!DOCTYPE>");
+  }
+
   void feed(std::string_view text) {
     const auto status =
         XML_Parse(parser_.get(), text.data(), static_cast<int>(text.size()), static_cast<int>(text.empty()));
@@ -91,9 +103,10 @@ class GraphmlParser {
   }
 
   Tag open_tag(std::string_view name, const char** attributes) {
+    if (is_xgmml_ || (tags_.empty() && name == "graph")) return open_in_xgmml(name, attributes);
     if (tags_.empty()) {
       if (name != "graphml")
-        fail("this is XML but not GraphML, as its root is " + in_quotes(name) + "; export it as GraphML");
+        fail("this is XML but not GraphML or XGMML, as its root is " + in_quotes(name) + "; export it as GraphML");
       return Tag::root;
     }
     const Tag parent = tags_.back();
@@ -108,6 +121,28 @@ class GraphmlParser {
     if (name == "default" && parent == Tag::key) return open_value(key_.name);
     if (name == "data" && parent == Tag::element) return open_value(name_of_key(xml_attribute(attributes, "key")));
     return Tag::other;
+  }
+
+  // Values are in attributes: an element's own, and those of its <att> tags. A group's graph is inside such a tag.
+  Tag open_in_xgmml(std::string_view name, const char** attributes) {
+    if (name == "graph") {
+      is_xgmml_ = true;
+      graphs_ = 1;
+      arrows_.push_back(arrow_named(xml_attribute(attributes, "directed"), "1", "0", Arrow::unstated));
+      return Tag::graph;
+    }
+    const auto add = [&](std::string_view key, std::string_view value) {
+      if (!key.empty() && !trimmed(value).empty()) elements_[depth_ - 1].add(key, std::string(value), source_);
+    };
+    if (name == "att" && tags_.back() == Tag::element) {
+      add(xml_attribute(attributes, "name"), xml_attribute(attributes, "value"));
+    }
+    const bool is_reference = !xml_attribute(attributes, "xlink:href").empty();
+    if ((name != "node" && name != "edge") || tags_.back() != Tag::graph || is_reference) return Tag::other;
+    open_element(name == "edge", attributes);
+    const std::string_view key = name == "edge" ? "weight" : "label";
+    add(key, xml_attribute(attributes, key));
+    return Tag::element;
   }
 
   // yEd keeps a node's label deep inside its drawing.
@@ -224,18 +259,21 @@ class GraphmlParser {
   std::string value_name_;
   std::string value_;
   int graphs_ = 0;
+  std::size_t declarations_ = 0;
+  bool is_xgmml_ = false;
 };
 
 }  // namespace
 
 bool looks_like_xml(std::string_view opening) {
   opening = trimmed(opening);
-  return std::ranges::any_of(std::array{"<?xml", "<graphml", "<!--", "<!DOCTYPE", "<!doctype", "<html", "<gexf"},
-                             [&](std::string_view start) { return opening.starts_with(start); });
+  return std::ranges::any_of(
+      std::array{"<?xml", "<graphml", "<graph ", "<!--", "<!DOCTYPE", "<!doctype", "<html", "<gexf"},
+      [&](std::string_view start) { return opening.starts_with(start); });
 }
 
-void parse_graphml(TextSource& source, const Context& context, const ElementVisitor& visit) {
-  GraphmlParser(source, context, visit).parse();
+bool parse_graphml(TextSource& source, const Context& context, const ElementVisitor& visit) {
+  return GraphmlParser(source, context, visit).parse();
 }
 
 }  // namespace entrain

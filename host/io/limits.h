@@ -12,6 +12,7 @@ inline constexpr std::size_t kLongestValue = 16 << 20;
 inline constexpr std::size_t kMostColumns = 1'000'000;
 inline constexpr std::size_t kMostAttributes = 100'000;
 inline constexpr std::size_t kMostDefaults = 1000;
+inline constexpr std::size_t kMostDeclaredAttributes = 200;  // in an XML file's own DTD
 inline constexpr std::size_t kDeepestNesting = 1000;
 inline constexpr std::uint64_t kMostDeclaredNodes = 500'000'000;
 

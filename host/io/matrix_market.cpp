@@ -2,10 +2,16 @@
 #include <fmt/core.h>
 
 #include "io/formats.h"
-#include "io/graph_builder.h"
+#include "io/node_numbers.h"
 
 namespace entrain {
 namespace {
+
+// Of a square matrix: "12 12 20".
+bool are_sizes(std::string_view line) {
+  const auto rows = parse_integer<std::uint64_t>(take_word(line));
+  return rows && parse_integer<std::uint64_t>(take_word(line)) == rows && parse_integer<std::uint64_t>(trimmed(line));
+}
 
 class MatrixMarketReader {
  public:
@@ -17,17 +23,19 @@ class MatrixMarketReader {
       line_ = number;
       line = trimmed(line);
       if (line.empty()) return;
-      if (!has_banner_) return read_banner(line);
-      if (line.front() == '%') return;
+      if (!has_banner_ && node_count_ == 0) read_banner(line);
+      if (line.front() == '%' || (!has_banner_ && node_count_ == 0 && !are_sizes(line))) return;
       node_count_ == 0 ? read_sizes(line) : read_entry(line);
     });
-    if (!has_banner_) source_.fail(0, "this is not Matrix Market, as no '%%MatrixMarket' opens it; check --format");
+    if (!has_banner_ && node_count_ == 0) {
+      source_.fail(0, "this is not Matrix Market, as it has no '%%MatrixMarket' and no line of sizes; check --format");
+    }
     if (node_count_ == 0) fail("the file ends before the matrix's size; it may be truncated, so write it again");
     if (entries_ < declared_entries_) {
       fail(fmt::format("the file ends after {} of its {}; it may be truncated, so write it again", entries_,
                        counted(declared_entries_, "entry", "entries")));
     }
-    return std::move(builder_).finish(numbered_from_one(node_count_));
+    return std::move(builder_).finish(numbers_->names());
   }
 
  private:
@@ -36,7 +44,7 @@ class MatrixMarketReader {
   void read_banner(std::string_view line) {
     const std::string lower = lower_case(line);
     std::string_view words = lower;
-    if (!take_word(words).ends_with("%matrixmarket")) return;
+    if (!take_word(words).ends_with("%matrixmarket") || line.front() != '%') return;
     has_banner_ = true;
     const std::string_view object = take_word(words);
     const std::string_view layout = take_word(words);
@@ -68,6 +76,7 @@ class MatrixMarketReader {
                        *columns));
     }
     node_count_ = builder_.checked_node_count(*rows, line_);
+    numbers_.emplace(source_, node_count_);
     declared_entries_ = *entries;
     if (dense_) declared_entries_ = triangular_ ? *rows * (skew_ ? *rows - 1 : *rows + 1) / 2 : *rows * *rows;
     row_ = first_row();
@@ -82,11 +91,11 @@ class MatrixMarketReader {
     }
     std::string_view words = line;
     if (!dense_) {
-      row_ = numbered_node(source_, take_word(words), node_count_, line_);
-      column_ = numbered_node(source_, take_word(words), node_count_, line_);
+      row_ = numbers_->node_of(take_word(words), line_);
+      column_ = numbers_->node_of(take_word(words), line_);
     }
     const std::string_view value = take_word(words);
-    if (value.empty() != pattern_ || !words.empty())
+    if ((has_banner_ && value.empty() != pattern_) || !words.empty())
       fail("the entry " + in_quotes(line) + " doesn't fit the banner; correct one of them");
     if (!dense_ || parse_real(value) != 0) add_entry(value);
     if (dense_ && ++row_ == node_count_) {
@@ -113,6 +122,7 @@ class MatrixMarketReader {
   bool triangular_ = false;
   bool skew_ = false;
   NodeId node_count_ = 0;
+  std::optional<NodeNumbers> numbers_;
   std::uint64_t declared_entries_ = 0;
 
   std::uint64_t entries_ = 0;
@@ -121,6 +131,30 @@ class MatrixMarketReader {
 };
 
 }  // namespace
+
+// In an edge list the line of sizes would be a loop on the highest node, whose weight is the count of the other lines.
+bool looks_like_bare_matrix_market(const TextSource& source) {
+  std::string_view text = source.opening();
+  std::string_view sizes;
+  while (!text.empty() && (sizes.empty() || sizes.front() == '%')) sizes = trimmed(take_line(text));
+  if (!are_sizes(sizes)) return false;
+  if (extension_of(source.name()) == "mtx") return true;
+  const std::uint64_t nodes = *parse_integer<std::uint64_t>(take_word(sizes));
+  take_word(sizes);
+  const std::uint64_t declared = *parse_integer<std::uint64_t>(trimmed(sizes));
+  std::uint64_t entries = 0;
+  bool has_values = false;
+  while (!text.empty()) {
+    std::string_view line = trimmed(take_line(text));
+    if (line.empty()) continue;
+    for (int end = 0; end < 2; ++end) {
+      if (parse_integer<std::uint64_t>(take_word(line)).value_or(nodes + 1) > nodes) return false;
+    }
+    has_values |= !line.empty();
+    ++entries;
+  }
+  return source.opening_is_all() ? entries == declared && entries > 2 : entries < declared && !has_values;
+}
 
 GraphData read_matrix_market(TextSource& source, const Options& options, const Context& context) {
   return MatrixMarketReader(source, options, context).read();

@@ -1,12 +1,14 @@
 // Pajek's network and project files: sections that open with a star. Vertices are numbered from 1, and may have labels.
+// Infomap's forms may leave out the vertices or their count, and then any number names one.
 #include <fmt/core.h>
 
 #include <cctype>
 
 #include "io/entities.h"
 #include "io/formats.h"
-#include "io/graph_builder.h"
 #include "io/node_labels.h"
+#include "io/node_numbers.h"
+#include "io/table/column_names.h"
 
 namespace entrain {
 namespace {
@@ -23,16 +25,19 @@ class PajekReader {
     source_.for_each_line(context_, [&](std::string_view line, std::uint64_t number) {
       line_ = number;
       line = trimmed(line);
-      if (!line.empty() && line.front() != '%') line.front() == '*' ? open_section(line) : read_line(line);
+      if (!line.empty() && line.front() != '%' && line.front() != '#')
+        line.front() == '*' ? open_section(line) : read_line(line);
     });
     close_section();
+    if (!numbers_) node_count_ = uncounted_.names().size();
     if (node_count_ == 0) source_.fail(0, "the file has no network, which would open with '*Vertices'; check --format");
 
     std::optional<Names> names;
     if (wanted != "id") names = labels_.names(node_count_, wanted == "label", source_);
     if (!names && wanted.empty()) labels_.warn_if_unused(source_, context_);
     builder_.origin().node_names = names ? "label" : "id";
-    return std::move(builder_).finish(names ? *std::move(names) : numbered_from_one(node_count_));
+    if (!names) names = numbers_ ? numbers_->names() : std::move(uncounted_).take_names();
+    return std::move(builder_).finish(*std::move(names));
   }
 
  private:
@@ -40,8 +45,12 @@ class PajekReader {
 
   [[noreturn]] void fail(const std::string& cause) const { source_.fail(line_, cause); }
 
-  NodeId take_vertex(std::string_view& line) const {
-    return numbered_node(source_, take_word(line), node_count_, line_);
+  NodeId take_vertex(std::string_view& line) {
+    const std::string_view word = take_word(line);
+    if (numbers_) return numbers_->node_of(word, line_);
+    const auto number = parse_integer<std::uint64_t>(word);
+    if (!number) fail("expected a node's number but found " + in_quotes(word) + "; correct it");
+    return uncounted_.find_or_add(std::to_string(*number));
   }
 
   void open_section(std::string_view line) {
@@ -58,29 +67,38 @@ class PajekReader {
   }
 
   void open_vertices(std::string_view line) {
-    if (node_count_ > 0) {
+    if (!numbers_ && !has_vertices_ && uncounted_.names().size() > 0) {
+      fail("links come before *Vertices; put that section first");
+    }
+    if (std::exchange(has_vertices_, true)) {
       past_first_network_ = true;
       context_.warn(source_.located(line_, "the file has several networks, and only the first is read"));
       return;
     }
+    section_ = Section::vertices;
+    if (line.empty()) return;
     const auto count = parse_integer<std::uint64_t>(take_word(line));
     if (!count) fail("*Vertices must be followed by their number");
     node_count_ = builder_.checked_node_count(*count, line_);
+    numbers_.emplace(source_, node_count_);
     first_mode_ = parse_integer<NodeId>(take_word(line)).value_or(0);
     if (first_mode_ > node_count_) fail("the first mode has more vertices than the network; correct the numbers");
-    section_ = Section::vertices;
   }
 
   void open_links(const std::string& word) {
-    if (word == "*arcs" || word == "*edges") section_ = Section::pairs;
+    if (is_one_of(word, "*intra *inter *multilayer *states")) {
+      fail("this network of Infomap's has layers or states, which are not read; write its links as an edge list");
+    }
+    if (word == "*arcs" || word == "*edges" || word == "*links") section_ = Section::pairs;
     if (word == "*arcslist" || word == "*edgeslist") section_ = Section::lists;
     if (word == "*matrix") section_ = Section::matrix;
-    if (node_count_ == 0) {
-      if (section_ != Section::skipped) fail("links come before *Vertices; put that section first");
-    } else if (section_ == Section::skipped) {
+    if (!numbers_ && section_ == Section::matrix)
+      fail("a matrix needs '*Vertices' with their number before it; add that");
+    if (has_vertices_ && section_ == Section::skipped) {
       fail("the section " + in_quotes(word) + " is not one of Pajek's that are read; remove it");
     }
     arrow_ = word.starts_with("*edges") ? Arrow::both_ways : Arrow::one_way;
+    if (word == "*links") arrow_ = Arrow::unstated;
     cells_ = 0;
   }
 
@@ -150,6 +168,9 @@ class PajekReader {
   bool past_first_network_ = false;
   Section section_ = Section::skipped;
   Arrow arrow_ = Arrow::unstated;
+  bool has_vertices_ = false;
+  std::optional<NodeNumbers> numbers_;  // if the file gives their count
+  NameIndex uncounted_;
   NodeId node_count_ = 0;
   NodeId first_mode_ = 0;
   std::uint64_t cells_ = 0;

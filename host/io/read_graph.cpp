@@ -7,7 +7,9 @@
 
 #include "graph/components.h"
 #include "graph/thinning.h"
+#include "io/doubts.h"
 #include "io/formats.h"
+#include "io/table/column_names.h"
 
 namespace entrain {
 namespace {
@@ -24,6 +26,10 @@ constexpr std::array kFormats{Format{"mci", read_mci},
                               Format{"mtx", read_matrix_market},
                               Format{"metis", read_metis},
                               Format{"sif", read_sif},
+                              Format{"dimacs", read_dimacs},
+                              Format{"lgl", read_lgl},
+                              Format{"adjlist", read_adjacency_list},
+                              Format{"xgmml", read_graphml, true, true},
                               Format{"pajek", read_pajek, false, true},
                               Format{"gml", read_gml, true, true},
                               Format{"graphml", read_graphml, true, true}};
@@ -35,7 +41,10 @@ std::string_view format_marked_by(std::string_view line) {
   const std::string word = lower_case(take_word(line));
   if (word.starts_with("(mclheader")) return "mci";
   if (word.starts_with("%%matrixmarket") || word.starts_with("%matrixmarket")) return "mtx";
-  return word.starts_with("*vertices") ? "pajek" : "";
+  if (word.starts_with("*vertices")) return "pajek";
+  // Infomap's files may open with the links, and at most their count.
+  const bool opens_links = is_one_of(word, "*edges *arcs *links *intra *inter *multilayer *states");
+  return opens_links && (line.empty() || parse_integer<std::uint64_t>(trimmed(line))) ? "pajek" : "";
 }
 
 // Whether the bracket that opens the line closes before another field, as in "[[a]] [[b]]".
@@ -81,8 +90,12 @@ std::string_view detect_format(const TextSource& source, const Options& options)
   const bool names_a_column = !options.source_column.empty() || !options.target_column.empty() ||
                               (!options.weight_column.empty() && options.weight_column != "none");
   if (names_a_column || options.header == "yes" || options.delimiter != "auto") return "table";
+  if (looks_like_dimacs(source.opening())) return "dimacs";
+  if (looks_like_lgl(source.opening())) return "lgl";
   if (looks_like_metis(source)) return "metis";
-  return looks_like_sif(source) ? "sif" : "table";
+  if (looks_like_bare_matrix_market(source)) return "mtx";
+  if (looks_like_sif(source)) return "sif";
+  return looks_like_adjacency_list(source) ? "adjlist" : "table";
 }
 
 // An option that would do nothing is more likely a mistake than not.
@@ -139,7 +152,7 @@ GraphData read_graph_data(const std::string& path, const Options& options, const
   }
   if (source.opening().empty() && !source.is_binary_matrix())
     source.fail(0, "the file is empty; check the step that wrote it");
-  source.skip_blocks_of_comments('#');
+  if (options.format != "lgl") source.skip_blocks_of_comments('#');
 
   const std::string_view name = options.format == "auto" ? detect_format(source, options) : options.format;
   const auto* found = std::ranges::find(kFormats, name, &Format::name);
@@ -147,11 +160,12 @@ GraphData read_graph_data(const std::string& path, const Options& options, const
   refuse_idle_options(source, format, options);
 
   GraphData graph = format == nullptr ? read_table(source, options, context) : format->read(source, options, context);
-  if (format != nullptr) graph.origin.format = name;
+  if (graph.origin.format.empty()) graph.origin.format = name;
   graph.origin.compression = source.compression();
   graph.origin.encoding = source.encoding();
   source.warn_of_guessed_encoding(graph.names.text(), context);
   warn_of_odd_names(source, graph.names, context);
+  if (format == nullptr && !as_mcl) doubt_spelled_numbers(source, graph.names, context);
   if (!options.tab.empty()) apply_tab_file(options.tab, encoding, graph, context);
   if (sink == nullptr) reduce_graph(graph, options, context);
   return graph;

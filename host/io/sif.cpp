@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <array>
 #include <set>
+#include <utility>
 
 #include "graph/name_index.h"
 #include "io/formats.h"
@@ -103,6 +104,7 @@ GraphData read_sif(TextSource& source, const Options& options, const Context& co
   GraphBuilder builder(source, options, context);
   Dialect dialect = sif_dialect(source.opening());
   NameIndex index;
+  bool has_warned = false;
   Unescaped unescaped;
   Cells cells;
   source.for_each_line(context, [&](std::string_view line, std::uint64_t number) {
@@ -114,6 +116,13 @@ GraphData read_sif(TextSource& source, const Options& options, const Context& co
     if (cells.size() == 2 || cells.size() > kMostColumns || cells[0].empty()) {
       source.fail(number, "a SIF line is a node, a relation and targets, but this is " + in_quotes(line) +
                               "; correct it, or check --format");
+    }
+    const std::string_view ending = cells.back().substr(cells.back().rfind(':') + 1);
+    if (cells.size() > 2 && ending.size() < cells.back().size() && ending.find('.') != std::string_view::npos &&
+        parse_real(ending) && !std::exchange(has_warned, true)) {
+      context.warn(source.located(
+          number, in_quotes(cells.back()) +
+                      " is read as a name, since SIF has no weights; if it ends in one, write an edge list"));
     }
     const NodeId node = index.find_or_add(cells[0]);
     for (std::size_t at = 2; at < cells.size(); ++at) {

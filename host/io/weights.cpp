@@ -15,6 +15,7 @@ namespace {
 
 // Search tools report e-values up to 10, and most are tiny. Similarities hardly ever look like that.
 constexpr double kTinyEValue = 1e-10;
+constexpr double kSmallEValue = 1e-5;
 constexpr double kLargestEValue = 10;
 
 }  // namespace
@@ -63,7 +64,22 @@ std::optional<float> WeightReader::take(double value) {
 void WeightReader::note_given(double value) {
   ++given_;
   tiny_ += static_cast<std::uint64_t>(value > 0 && value < kTinyEValue);
+  small_ += static_cast<std::uint64_t>(value >= 0 && value < kSmallEValue);
+  zeros_ += static_cast<std::uint64_t>(value == 0);
   largest_ = std::max(largest_, value);
+  least_positive_ = std::min(least_positive_, value > 0 ? value : HUGE_VAL);
+}
+
+// Small weights alone may be shares of a total. E-values also span many powers of ten, or round to 0.
+bool WeightReader::look_like_e_values() const {
+  const bool are_spread = largest_ > 1e4 * least_positive_ || (zeros_ > given_ / 10 && least_positive_ < kSmallEValue);
+  return largest_ <= kLargestEValue && (tiny_ > given_ / 10 || (small_ > given_ / 2 && are_spread));
+}
+
+// Of Unix, in seconds or milliseconds, from 1980 to 2100.
+bool WeightReader::look_like_times() const {
+  const auto lie_in = [&](double unit) { return least_positive_ >= 3.1e8 * unit && largest_ <= 4.1e9 * unit; };
+  return given_ >= 3 && least_positive_ < largest_ && (lie_in(1) || lie_in(1000));
 }
 
 std::optional<float> WeightReader::weight_for(double value, std::string_view text, std::uint64_t line) {
@@ -100,7 +116,10 @@ void WeightReader::absorb(const WeightReader& other) {
   tiny_ += other.tiny_;
   underflowed_ += other.underflowed_;
   dropped_ += other.dropped_;
+  small_ += other.small_;
+  zeros_ += other.zeros_;
   largest_ = std::max(largest_, other.largest_);
+  least_positive_ = std::min(least_positive_, other.least_positive_);
 }
 
 void WeightReader::finish(Origin& origin, const Context& context) const {
@@ -115,7 +134,14 @@ void WeightReader::finish(Origin& origin, const Context& context) const {
         0, "weight 0 for " + counted(weak_hits_, "hit") + " with an e-value above 1; --min-weight 0 drops them"));
   }
   if (sink_ != nullptr) return;
-  if (!neg_log_ && tiny_ > given_ / 10 && largest_ <= kLargestEValue) {
+  if (e_values_ && given_ >= 8 && zeros_ == 0 && least_positive_ > 0.01 && largest_ <= 1) {
+    context.warn(
+        source_->located(0,
+                         "no e-value is below 0.01, so they may be TM-scores, where larger means more alike; if "
+                         "they are, add --weight-column 12"));
+  } else if (look_like_times()) {
+    context.warn(source_->located(0, "the weights look like Unix times; if they are, add --weight-column none"));
+  } else if (!neg_log_ && look_like_e_values()) {
     context.warn(source_->located(
         0, "the weights look like e-values, where smaller means more alike; if they are, add --transform neg-log10"));
   } else if (underflowed_ > 0) {

@@ -1,6 +1,7 @@
 // From a weight's text to its value, by the same rules in every format.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -38,6 +39,7 @@ class WeightReader {
   // As it is written. Throws InputError if it is not a finite number.
   double number_in(std::string_view text, std::uint64_t line) const;
 
+  std::uint64_t zeros() const { return zeros_; }
   bool drops_edges() const { return dropped_ > 0; }
 
   // Takes over what a reader of another part of the file has seen.
@@ -49,6 +51,8 @@ class WeightReader {
  private:
   std::optional<float> read_by_every_rule(std::string_view text, std::uint64_t line);
   void note_given(double value);
+  bool look_like_e_values() const;
+  bool look_like_times() const;
   std::optional<float> weight_for(double value, std::string_view text, std::uint64_t line);
 
   const TextSource* source_;
@@ -67,7 +71,10 @@ class WeightReader {
   std::uint64_t tiny_ = 0;
   std::uint64_t underflowed_ = 0;
   std::uint64_t dropped_ = 0;
+  std::uint64_t small_ = 0;
+  std::uint64_t zeros_ = 0;
   double largest_ = 0;
+  double least_positive_ = HUGE_VAL;
 };
 
 }  // namespace entrain

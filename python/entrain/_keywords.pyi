@@ -6,7 +6,7 @@ from os import PathLike
 from typing import Literal, TypedDict
 
 class ClusterOptions(TypedDict, total=False):
-    format: Literal["auto", "edgelist", "csv", "tsv", "matrix", "mtx", "metis", "gml", "graphml", "pajek", "sif", "string", "mitab", "konect", "blast", "mcl-abc", "mci"] | None
+    format: Literal["auto", "edgelist", "csv", "tsv", "matrix", "mtx", "metis", "gml", "graphml", "xgmml", "pajek", "sif", "dimacs", "lgl", "adjlist", "string", "mitab", "konect", "blast", "mcl-abc", "mci"] | None
     header: Literal["auto", "yes", "no"] | bool | None
     source_column: str | int | None
     target_column: str | int | None
@@ -53,7 +53,7 @@ class ClusterOptions(TypedDict, total=False):
     quiet: bool | None
 
 class ScoreOptions(TypedDict, total=False):
-    format: Literal["auto", "edgelist", "csv", "tsv", "matrix", "mtx", "metis", "gml", "graphml", "pajek", "sif", "string", "mitab", "konect", "blast", "mcl-abc", "mci"] | None
+    format: Literal["auto", "edgelist", "csv", "tsv", "matrix", "mtx", "metis", "gml", "graphml", "xgmml", "pajek", "sif", "dimacs", "lgl", "adjlist", "string", "mitab", "konect", "blast", "mcl-abc", "mci"] | None
     header: Literal["auto", "yes", "no"] | bool | None
     source_column: str | int | None
     target_column: str | int | None

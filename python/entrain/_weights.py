@@ -13,6 +13,7 @@ from entrain._errors import InputError
 HEAVIEST = float(np.finfo(np.float32).max)
 LIGHTEST = float(np.finfo(np.float32).smallest_subnormal)
 TINY_E_VALUE = 1e-10
+SMALL_E_VALUE = 1e-5
 LARGEST_E_VALUE = 10
 
 
@@ -29,7 +30,11 @@ def _numbers(values: Array) -> Array:
 
 def _warn_of_tiny(values: Array, highest: float) -> None:
     positive = values > 0
-    if highest <= LARGEST_E_VALUE and np.count_nonzero(positive & (values < TINY_E_VALUE)) > len(values) // 10:
+    least = float(values.min(where=positive, initial=np.inf))
+    are_tiny = np.count_nonzero(positive & (values < TINY_E_VALUE)) > len(values) // 10
+    are_small = np.count_nonzero((values >= 0) & (values < SMALL_E_VALUE)) > len(values) // 2
+    are_spread = highest > 1e4 * least or (np.count_nonzero(values == 0) > len(values) // 10 and least < SMALL_E_VALUE)
+    if highest <= LARGEST_E_VALUE and (are_tiny or (are_small and are_spread)):
         warn("the weights look like e-values, where smaller means more alike; if they are, add transform='neg-log10'")
     elif (positive & (values < LIGHTEST / 2)).any():
         warn("weights below 1e-45 count as 0; scale the weights up, or see transform")
@@ -57,7 +62,7 @@ def prepared(values: Array, keywords: Keywords, edge_at: Callable[[int], str]) -
         lowest = float(weights.min())
     elif highest > HEAVIEST:
         raise refuse(values > HEAVIEST, "is past the limit of 3.4e38; scale the weights down")
-    elif lowest < TINY_E_VALUE and values.dtype.kind == "f":
+    elif lowest < SMALL_E_VALUE and values.dtype.kind == "f":
         _warn_of_tiny(values, highest)
 
     if "min_weight" in keywords:

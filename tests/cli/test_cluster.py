@@ -6,6 +6,7 @@ import re
 import resource
 import signal
 import subprocess
+import zlib
 
 import igraph
 import pytest
@@ -44,6 +45,19 @@ def test_gzip_members_from_a_pipe(entrain, generated):
     assert piped.stderr == b""
 
 
+def test_gzip_headers_may_lie_anywhere_and_zeros_may_follow(entrain, tmp_path):
+    plain = gzip.compress(b"b c\n", mtime=0)
+    header = plain[:3] + b"\x1e" + plain[4:10] + b"\x06\x00BC\x02\x00xx" + b"name\0comment\0"
+    with_every_field = header + zlib.crc32(header).to_bytes(4, "little")[:2] + plain[10:]
+    first = gzip.compress(b"a b\n", mtime=0)
+    for before_the_read_ends in range(len(header) + 4):
+        name = b"x" * ((1 << 18) - before_the_read_ends - len(first) - 1) + b"\0"
+        packed = first[:3] + b"\x08" + first[4:10] + name + first[10:] + with_every_field + bytes(700)
+        assert gzip.decompress(packed) == b"a b\nb c\n"
+        (tmp_path / "g").write_bytes(packed)
+        assert json.loads(entrain("info", "g", "--json").stdout)["edges"] == 2
+
+
 def test_info_gives_the_manifests_counts(entrain, data):
     rows = [
         row for row in manifest().values() if row["format"] in ("abc", "snap", "edgelist", "edgelist-header", "mci")
@@ -67,10 +81,25 @@ WHOLE = gzip.compress(b"".join(b"n%d\tn%d\n" % (n, n * 7 % 1000) for n in range(
         (WHOLE[:-3], "g: the gzip data is truncated"),
         (WHOLE[:5], "g: the gzip data is truncated"),
         (WHOLE[:-8] + bytes(8), "g: the gzip data is damaged"),
+        (WHOLE + bytes(9) + b"x", "g: other bytes follow"),
+        (b"PAR1\x15\x04\x15\x10", "pandas.read_parquet"),
+        (b"\x89HDF\r\n\x1a\n\0", "anndata.read_h5ad"),
         (b"a b 1\nb c NaN\n", "g:2: the weight 'NaN'"),
         (b"a b 1\nb c \x1b[2J\n", "g:2: the weight '\\x1b[2J'"),
     ],
-    ids=["missing", "empty", "half", "no checksum", "no header", "bad checksum", "nan", "escape"],
+    ids=[
+        "missing",
+        "empty",
+        "half",
+        "no checksum",
+        "no header",
+        "bad checksum",
+        "junk",
+        "parquet",
+        "hdf5",
+        "nan",
+        "escape",
+    ],
 )
 def test_bad_input_leaves_the_output_alone(entrain, tmp_path, content, message):
     if content is not None:

@@ -103,6 +103,11 @@ def interaction(first, second, scores="-", negative="false"):
 
 HITS = hit("a", "a", "0.0", 500) + hit("a", "b", "1e-20", 80) + hit("b", "a", "1e-30", 70) + hit("b", "c", "0.0", 900)
 MITAB = interaction("a", "b", "author:high|intact-miscore:0.5") + interaction("b", "c", negative="true")
+XGMML = """<graph label="n" directed="0"><att name="weight" value="9"/>
+<node id="-1" label="a"><att name="l"><att name="weight" value="9"/></att></node>
+<node id="-2" label="b"><att><graph><node id="-3" label="c"/><node xlink:href="#-1"/></graph></att></node>
+<edge source="-1" target="-2" weight="2"/>
+<edge source="-2" target="-3"><att name="weight" value="3"/></edge></graph>"""
 GRAPHML = """<graphml><key id="w" for="edge" attr.name="weight"><default>2</default></key><graph edgedefault="directed">
 <edge source="a" target="b"/><node id="a"><graph><node id="b"/></graph></node><node id="c"/>
 <edge source="b" target="c"><data key="w"> 3 </data></edge></graph></graphml>"""
@@ -131,6 +136,20 @@ GRAPHML = """<graphml><key id="w" for="edge" attr.name="weight"><default>2</defa
         ('*Vertices 2\n1 "?"\n2 "?"\n*Edges\n1 2\n', "", "pajek", "1-2:1"),
         ('graph [ node [ id 1 label "a" ] node [ id 2 label "b" ] edge [ source 1 target 2 n 4 ] ]',
          "--node-names id --weight-column n", "gml", "1-2:4"),
+        ("*Vertices 3\n*Edges\n0 1 2\n1 2\n", "", "pajek", "0-1:2 1-2:1"),
+        ("*Edges 2\n7 9 2\n9 30\n", "", "pajek", "30-9:1 7-9:2"),
+        ('# v2\n*Vertices\n#id name\n5 "a" 0\n8 "b" 0\n*Links\n#from to\n8 5 3\n', "", "pajek", "a-b:3"),
+        ("%% mine\n4 4 3\n0 1\n1 2\n2 3\n", "", "mtx", "0-1:1 1-2:1 2-3:1"),
+        ("4 4 9\n1 2 1\n2 3 1\n3 4 1\n1 4 2\n", "", "edgelist", "1-2:1 1-4:2 2-3:1 3-4:1"),
+        ("c mine\np edge 4 2\nn 1 5\ne 1 2\ne 2 3 4\n", "", "dimacs", "1-2:1 2-3:4 4"),
+        ("# 1\n2 5\n3\n# 2\n3 7\n# 4\n", "", "lgl", "1-2:5 1-3:1 2-3:7 4"),
+        ("# 1\n1 2\n1 3\n# 2\n2 3\n", "", "edgelist", "1-2:1 1-3:1 2-3:1"),
+        ("1 2 3 4\n2 3\n3\n4\n5\n", "", "adjlist", "1-2:1 1-3:1 1-4:1 2-3:1 5"),
+        ("a b;c;d;e\nc;d;e\nd;e\ne\n", "", "adjlist", "a b-c:1 a b-d:1 a b-e:1 c-d:1 c-e:1 d-e:1"),
+        ("a b c\nb c\n", "--format adjlist", "adjlist", "a-b:1 a-c:1 b-c:1"),
+        (",a,b,c\na,1,2,NA\nb,2,1,3\nc,NA,3,1\n", "", "matrix", "a-b:2 b-c:3"),
+        ("graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 weight NP.INT64(5) ] ]", "", "gml", "1-2:5"),
+        (XGMML, "", "xgmml", "a-b:2 b-c:3"),
         (GRAPHML, "", "graphml", "a-b:2 b-c:3"),
         (";a;b;c\nb;1,5;;2\na;0;1,5;0\nc;0;2;0\n", "", "matrix", "a-b:1.5 b-c:2"),
         ('"a" "b" "c"\n"a" NA 1 0\n"b" 1 NA 2\n"c" 0 2 NA\n', "", "matrix", "a-b:1 b-c:2"),

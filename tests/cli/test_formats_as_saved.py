@@ -208,6 +208,15 @@ REFUSALS = {
     "deep gml": ("graph [ " + "a [ " * 2000, "g:1", "limit"),
     "deep xml": ("<graphml>" + "<a>" * 2000, "g:1", "limit"),
     "wide": ("a," * 1_000_001 + "a\n", "g:1", "limit"),
+    "attribute list": (
+        "<!DOCTYPE graphml [<!ATTLIST node" + "".join(f" a{n} CDATA 'x'" for n in range(50_000)) + ">]>",
+        "g:1",
+        "limit",
+    ),
+    "layers": ("*Intra\n1 1 2\n2 1 3\n", "g:1", "layers"),
+    "from 0 and to the count": ("*Vertices 2\n*Edges\n0 1\n1 2\n", "g:4", "one too many"),
+    "short dimacs": ("p edge 4 5\ne 1 2\n", "g", "truncated"),
+    "huge dimacs": ("p edge 2000000000 1\ne 1 2\n", "g:1", "limit"),
     "entity": (ENTITY, "g:2", "entities are not read"),
 }
 

@@ -27,8 +27,9 @@ std::string file_in_memory(std::string_view bytes) {
 }
 
 Options options_for(unsigned choice) {
-  constexpr std::array kFormats{"auto",  "edgelist", "csv",    "tsv",   "matrix", "mtx",   "metis",   "gml", "graphml",
-                                "pajek", "sif",      "string", "mitab", "konect", "blast", "mcl-abc", "mci"};
+  constexpr std::array kFormats{"auto",  "edgelist", "csv",   "tsv",   "matrix", "mtx",   "metis",
+                                "gml",   "graphml",  "pajek", "sif",   "string", "mitab", "konect",
+                                "blast", "mcl-abc",  "mci",   "xgmml", "dimacs", "lgl",   "adjlist"};
   Options options;
   options.format = choice % 2 == 0 ? "auto" : kFormats[choice / 2 % kFormats.size()];
   const unsigned other = choice / 2 % 16;

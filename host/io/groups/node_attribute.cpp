@@ -40,7 +40,8 @@ void read_node_attribute(TextSource& source, bool is_xml, const std::string& lab
       matches[way] += static_cast<NodeId>(name != nullptr && groups.is_node(*name));
     }
   };
-  (is_xml ? parse_graphml : parse_gml)(source, context, visit);
+  if (is_xml) parse_graphml(source, context, visit);
+  if (!is_xml) parse_gml(source, context, visit);
   if (labels.size() == 0) {
     source.fail(0, attribute.empty()
                        ? "no attribute of the nodes is named like a cluster; choose one with --label-column"

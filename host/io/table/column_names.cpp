@@ -169,7 +169,7 @@ int weight_rank(std::string_view name) {
   const std::string word = bare_word(name);
   if (is_one_of(word, "weight weights edgeweight")) return 3;
   if (word == "combinedscore" || word == "stringdbscore") return 2;
-  return static_cast<int>(is_one_of(word, "value score similarity strength confidence w wt"));
+  return static_cast<int>(is_one_of(word, "value score alignmentscore similarity strength confidence w wt"));
 }
 
 bool may_be_weight(std::string_view name) {

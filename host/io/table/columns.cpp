@@ -70,7 +70,7 @@ class ColumnChoice {
     if (options_.transform == "neg-log10" || layout_.weight_is_e_value) return;
     const std::string word = bare_word(weight);
     const std::string cause = in_quotes(weight) + " is the weight, so larger means more alike; ";
-    if (is_one_of(word, "distance dist cost length dissimilarity") && options_.weight_column.empty()) {
+    if (is_one_of(word, "cost length") && options_.weight_column.empty()) {
       warn(cause + "--weight-column none ignores it");
     } else if (is_one_of(word,
                          "pvalue pval evalue eval qvalue qval padj padjust pvaladj adjp adjpval adjpvalue "

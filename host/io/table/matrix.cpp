@@ -79,7 +79,7 @@ class MatrixReader {
     ++rows_;
     for (NodeId column = 0; column < entries.size(); ++column) {
       const std::string_view entry = entries[column];
-      if (entry.empty() || entry == "0" || (column == node && (entry == "NA" || entry == "-"))) continue;
+      if (entry.empty() || entry == "0" || entry == "NA" || (column == node && entry == "-")) continue;
       if (builder_.weights().number_in(entry, line_) != 0) builder_.add(node, column, entry, line_, Arrow::one_way);
     }
   }

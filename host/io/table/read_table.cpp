@@ -1,5 +1,6 @@
 // A table's first rows settle its delimiter, its head, its columns and its decimal mark. Then it is read.
 #include "io/decimal_marks.h"
+#include "io/doubts.h"
 #include "io/formats.h"
 #include "io/table/layout.h"
 #include "io/table/matrix.h"
@@ -77,7 +78,11 @@ class TableReader {
     const bool may_be_header =
         options_.header == "auto" && !origin.header && !is_tools && layout.direction == kNoColumn;
     skip_rows(head.titles, head.first_row);
-    return read_edge_rows(source_, layout, may_be_header, std::move(builder_), context_);
+    GraphData graph = read_edge_rows(source_, layout, may_be_header, std::move(builder_), context_);
+    const bool ends_are_stated = !options_.source_column.empty() && !options_.target_column.empty();
+    if (!is_tools && !ends_are_stated && !layout.skips_lone_names)
+      doubt_node_columns(source_, graph, sample_.width > 3, context_);
+    return graph;
   }
 
   void warn_of_comment_like_edge() const {
