@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from bench.gpu import EMULATOR, has_emulator
 from bench.graphs import ROOT
 from bench.measure import ENTRAIN
 from tests.install.installing import (
@@ -97,6 +98,11 @@ def test_from_a_wheel_with_cuda_if_there_is_a_toolkit(tmp_path):
         assert run(programs / "python", "-c", PROGRAM, KARATE, "cuda", cwd=tmp_path, **gpu).stdout == expected_labels()
         command = [programs / "entrain", "cluster", KARATE, "-m", "mcl", "--backend", "cuda"]
         assert run(*command, **gpu).stdout == expected_labels()
+    if HAS_CUDA and has_emulator():
+        # The emulator stands where NVIDIA's wheels put their libraries.
+        (package.parent / "nvidia" / "cu13").mkdir(parents=True)
+        (package.parent / "nvidia" / "cu13" / "lib").symlink_to(EMULATOR)
+        assert run(*command, "--expansion", "cusparse").stdout == expected_labels()
 
 
 def test_missing_libraries_are_all_named_in_one_command(tmp_path):
