@@ -102,7 +102,8 @@ __global__ void place_kernel(Map map, const float* from_a, unsigned dimension) {
   if (node >= map.graph.size) return;
   const NodeId pivot = map.pivots[map.components[node]];
   if (pivot == kNoNode) return;
-  map.phases[node].values[dimension] = Embedding::place(from_a[node], from_a[pivot], map.squares[node]);
+  map.phases[node].values[dimension] =
+      Embedding::place(from_a[node], from_a[pivot], sqrtf(from_a[pivot]), map.squares[node]);
 }
 
 class GpuEmbedding final : public Embedding {

@@ -19,9 +19,9 @@ class Embedding {
   // What is left of a squared distance below this is rounding.
   static constexpr float kLeastSquaredLength = 1e-6F;
 
-  // A node's place on the line from a to b, by its squared distances. The one from b loses what that explains.
-  static constexpr float place(float from_a, float a_to_b, float& from_b) {
-    const float length = __builtin_sqrtf(a_to_b);  // std::sqrt is not constexpr, which device code needs
+  // A node's place on the line from a to b, by the squared distances and the root of a_to_b. The square from b loses
+  // what that explains.
+  static constexpr float place(float from_a, float a_to_b, float length, float& from_b) {
     const float place = (from_a + a_to_b - from_b) / (2 * length);
     from_b -= (length - place) * (length - place);
     return place;

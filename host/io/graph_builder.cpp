@@ -66,7 +66,7 @@ GraphData GraphBuilder::finish(Names names) && {
 // By their name, or because each node is 0 from itself and not from the others.
 void GraphBuilder::warn_of_distances(const Csr& graph) const {
   constexpr NodeId kFewestNodes = 8;
-  if (!origin_.weighted || !origin_.transform.empty() || options_.format == "mcl-abc") return;
+  if (!origin_.weighted || !origin_.transform.empty() || weights_.reads_as_mcl()) return;
   const std::string name = lower_case(origin_.weight_column);
   const bool is_named = name.ends_with("dist") || name.find("distance") != std::string::npos ||
                         name.find("dissimilarity") != std::string::npos;

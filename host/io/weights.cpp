@@ -27,7 +27,8 @@ WeightReader::WeightReader(const TextSource& source, const Options& options)
       min_weight_(options.min_weight),
       ignored_(options.weight_column == "none"),
       decimal_comma_(options.decimal == "comma"),
-      decimal_is_stated_(options.decimal != "auto") {}
+      decimal_is_stated_(options.decimal != "auto"),
+      reads_as_mcl_(options.format == "mcl-abc" || options.format == "mci") {}
 
 double WeightReader::number_in(std::string_view text, std::uint64_t line) const {
   std::optional<double> number = decimal_comma_ ? std::nullopt : parse_real(text);
@@ -139,7 +140,7 @@ void WeightReader::finish(Origin& origin, const Context& context) const {
         source_->located(0,
                          "no e-value is below 0.01, so they may be TM-scores, where larger means more alike; if "
                          "they are, add --weight-column 12"));
-  } else if (look_like_times()) {
+  } else if (!reads_as_mcl_ && look_like_times()) {
     context.warn(source_->located(0, "the weights look like Unix times; if they are, add --weight-column none"));
   } else if (!neg_log_ && look_like_e_values()) {
     context.warn(source_->located(

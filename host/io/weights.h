@@ -39,6 +39,8 @@ class WeightReader {
   // As it is written. Throws InputError if it is not a finite number.
   double number_in(std::string_view text, std::uint64_t line) const;
 
+  // Then advice about columns would name flags that `entrain mcl` lacks.
+  bool reads_as_mcl() const { return reads_as_mcl_; }
   std::uint64_t zeros() const { return zeros_; }
   bool drops_edges() const { return dropped_ > 0; }
 
@@ -62,6 +64,7 @@ class WeightReader {
   bool ignored_;
   bool decimal_comma_;
   bool decimal_is_stated_;
+  bool reads_as_mcl_;
   bool e_values_ = false;
   bool weights_are_expected_ = false;
 

@@ -114,9 +114,10 @@ void take_matrix(const Csr& matrix, GraphData& graph) {
   graph.loops.resize(matrix.size());
   for (NodeId node = 0; node < matrix.size(); ++node) {
     matrix.for_each(node, [&](NodeId other, float weight) {
+      const auto back = [&, start = node] { return matrix.weights[matrix.arc(other, start)]; };
       if (other == node) {
         graph.loops[node] = weight;
-      } else if (weight > 0 || matrix.weights[matrix.arc(other, node)] > 0) {
+      } else if (weight > 0 || back() > 0) {
         graph.adjacency.append(other, weight);
       }
     });

@@ -40,7 +40,8 @@ class Networks : public EngineTest {
     std::mt19937 random(1);
     std::vector<Row> rows(graph_.size());
     for (NodeId node = 0; node < rows.size(); ++node) {
-      for (float& value : rows[node].values) value = static_cast<float>(node / 20 * 4 + random() % 3) / 8;
+      const NodeId group = node / 20;
+      for (float& value : rows[node].values) value = static_cast<float>(4UL * group + random() % 3) / 8;
     }
     const std::vector<double> volumes = weighted_degrees(graph_, context_);
     const std::vector<NodeId> labels = linked_clusters(*engine_, engine_->edges_by_gap(rows), volumes, {});

@@ -36,7 +36,8 @@ class CpuEmbedding final : public Embedding {
     Array<float>& from_b = from_pivots_ = squared_distances();
     parallel_for(context_, phases_.size(), kNodesPerPiece, [&](std::size_t node) {
       if (std::isinf(from_b[node])) return;
-      phases_[node].values[dimension] = place(from_a[node], from_a[pivots_[components_.labels[node]]], from_b[node]);
+      const float a_to_b = from_a[pivots_[components_.labels[node]]];
+      phases_[node].values[dimension] = place(from_a[node], a_to_b, std::sqrt(a_to_b), from_b[node]);
     });
     return !unfinished_.empty();
   }
