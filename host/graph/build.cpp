@@ -132,8 +132,8 @@ std::uint64_t merge_bucket(const Buckets& buckets, std::size_t bucket, Repeats r
       const ListEntry arc = list[next++];
       while (next < list.size() && list[next].target == arc.target) ++next;
       csr.targets[end] = arc.target;
-      csr.weights[end++] =
-          next == at + 1 ? std::max(arc.weight, 0.0F) : merged_weight(list.subspan(at, next - at), rule, repeats);
+      const float own_weight = arc.weight == kMirror ? 0 : arc.weight;  // `entrain mcl` may yet transform a negative
+      csr.weights[end++] = next == at + 1 ? own_weight : merged_weight(list.subspan(at, next - at), rule, repeats);
     }
     csr.offsets[first_node + node + 1] = end - list_start;
   }

@@ -137,6 +137,12 @@ def test_a_remedy_is_a_flag_of_this_command_and_works(entrain, text, flags, reme
     assert "warning" not in entrain(*command, *remedy.replace("'", "").split(), input=text).stderr
 
 
+def test_a_negative_weight_lasts_until_its_transform(entrain):
+    command = ["-", "--abc", "-o", "-", "-tf", "mul(-1)"]
+    text = "a b -5\nb c -5\na c -5\nd e -1\n"
+    assert entrain("mcl", *command, input=text).stdout == entrain(*command, input=text, program="mcl").stdout
+
+
 @pytest.mark.parametrize("calls", ["gq(1) add(1)", "gq()", "gq(x)", "gq(1),", "#max", "foo(1)", "rand(0.5)", "#ils()"])
 def test_a_faulty_transform_is_refused(entrain, karate, calls):
     assert entrain("mcl", karate, "--abc", "-tf", calls, code=2).stderr.startswith("entrain: -tf: ")

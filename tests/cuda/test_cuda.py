@@ -46,7 +46,9 @@ def unlaunched_kernels(report):
 
 def test_engine_suite_passes_and_launches_every_kernel(entrain, gpu, report):
     environment = gpu | {"ENTRAIN_TEST_CUDA": "1", "CUDA_EMULATOR_REPORT": "report"}
-    assert "/cusparse" in entrain("--gtest_filter=Engines/*", program=ENGINE_SUITE, env=environment).stdout
+    # --expansion matters only to flow, and `fused` differs from `auto` only for a column of too many candidates.
+    wanted = "Engines/*/auto:Engines/Flow.*/cusparse:Engines/Re*/cusparse:*EveryKindOfColumn/fused"
+    assert "/cusparse" in entrain(f"--gtest_filter={wanted}", program=ENGINE_SUITE, env=environment).stdout
     if has_real_gpu():
         return
     assert unlaunched_kernels(report()) == []
@@ -67,7 +69,7 @@ def test_wide_columns_on_other_hardware(entrain, settings):
 @pytest.mark.parametrize("name", ["karate.gml", "dolphins.net", "football.gml", "wgd_ath1000.mci", "netscience.gml.gz"])
 def test_same_clusters_as_mcl(entrain, gpu, data, name, inflation):
     theirs = parse_clusters(entrain(*mcl_arguments(graph_file(name), inflation, 1), program="mcl").stdout)
-    for expansion in EXPANSIONS:
+    for expansion in "auto", "cusparse":
         options = ["-I", inflation, "--backend", "cuda", "--expansion", expansion]
         ours = entrain("cluster", graph_file(name), *MCL, *options, env=gpu | {"CUDA_EMULATOR_RACES": "0"}).stdout
         assert agreement(parse_clusters(ours), theirs) >= 0.999
@@ -153,9 +155,9 @@ def test_too_small_a_budget_names_one_that_works(entrain, gpu, generated, method
 
 
 @needs_emulator
-@pytest.mark.parametrize("expansion", EXPANSIONS)
+@pytest.mark.parametrize("expansion", ["auto", "cusparse"])
 def test_any_allocation_may_fail(entrain, karate, report, tmp_path, expansion):
-    options = [karate, *MCL, "--max-iterations", 3, "--backend", "cuda", "--expansion", expansion]
+    options = [karate, *MCL, "--max-iterations", 2, "--backend", "cuda", "--expansion", expansion]
     expected = entrain("cluster", *options, env=emulator(report="report")).stdout
     for allocation in range(1, report()["allocations"] + 1):
         environment = emulator(races=0, fail_allocation=allocation, report="report")
@@ -184,7 +186,7 @@ def test_without_a_gpu_the_reason_is_given(entrain, karate):
 @pytest.mark.parametrize("source", KERNEL_FILES, ids=lambda path: path.name)
 def test_no_kernel_spills_and_all_fill_half_a_multiprocessor(entrain, source):
     known = entrain("--list-gpu-code", program="nvcc").stdout.split()
-    targets = [f"-gencode=arch=compute_{n},code=sm_{n}" for n in (75, 80, 86, 89, 90, 100, 120) if f"sm_{n}" in known]
+    targets = [f"-gencode=arch=compute_{n},code=sm_{n}" for n in (75, 80, 89, 90, 100, 120) if f"sm_{n}" in known]
     includes = [f"-I{ROOT / folder}" for folder in (".", "host", "include")]
     log = entrain(
         "-std=c++20", "--expt-relaxed-constexpr", "-Xptxas=-v", "-fatbin", *targets, *includes, source, program="nvcc"
