@@ -3,15 +3,18 @@ function(entrain_check_dependencies)
   # A header, and the Debian package that has it.
   set(needed
       CLI/CLI.hpp:libcli11-dev
+      bzlib.h:libbz2-dev
       expat.h:libexpat1-dev
       fast_float/fast_float.h:libfast-float-dev
-      fmt/core.h:libfmt-dev
+      fmt/format.h:libfmt-dev
       hwy/highway.h:libhwy-dev
       isa-l/igzip_lib.h:libisal-dev
+      lzma.h:liblzma-dev
       microhttpd.h:libmicrohttpd-dev
       nlohmann/json.hpp:nlohmann-json3-dev
       sqlite3.h:libsqlite3-dev
       xxhash.h:libxxhash-dev
+      zip.h:libzip-dev
       zlib.h:zlib1g-dev
       zstd.h:libzstd-dev)
   foreach(pair IN LISTS needed)

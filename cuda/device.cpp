@@ -1,6 +1,6 @@
 #include "cuda/device.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // Lists and tries the GPUs. This is a small library of its own, so that finding none costs little.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cuda/device.h"
 #include "cuda/probe.h"

@@ -1,7 +1,7 @@
 #include "cuda/sparse_product.h"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace entrain::gpu {
 namespace {

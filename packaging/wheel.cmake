@@ -20,7 +20,7 @@ endif()
 install(CODE "set(http_library \"${MICROHTTPD_LIBRARY}.12\")") # loaded, not linked
 install(CODE [[
   file(GET_RUNTIME_DEPENDENCIES EXECUTABLES "$<TARGET_FILE:entrain_command>" RESOLVED_DEPENDENCIES_VAR libraries
-       PRE_INCLUDE_REGEXES "^lib(fmt|isal)\\." PRE_EXCLUDE_REGEXES ".")
+       PRE_INCLUDE_REGEXES "^lib(fmt|isal|zip)\\." PRE_EXCLUDE_REGEXES ".")
   foreach(library IN LISTS libraries http_library)
     cmake_path(GET library FILENAME name)
     file(REAL_PATH "${library}" contents)

@@ -24,7 +24,7 @@ from typing import Literal, TypedDict
 def annotation(option: _core.Option) -> str:
     if option.name in GROUP_OPTIONS:
         return "object"
-    if option.takes_sweep:
+    if option.takes_list:
         return "float | str | Iterable[float] | None"
     if option.choices:
         return f"Literal{json.dumps(option.choices)}{' | bool' * ('yes' in option.choices)} | None"

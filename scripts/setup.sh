@@ -4,7 +4,8 @@
 root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 
 build_packages=(g++ ccache cmake ninja-build libcli11-dev libfast-float-dev libfmt-dev libhwy-dev libisal-dev
-  nlohmann-json3-dev libzstd-dev libexpat1-dev libmicrohttpd-dev libsqlite3-dev libxxhash-dev zlib1g-dev)
+  nlohmann-json3-dev libzstd-dev libexpat1-dev libmicrohttpd-dev libsqlite3-dev libxxhash-dev zlib1g-dev libbz2-dev
+  liblzma-dev libzip-dev)
 test_packages=(libgtest-dev libgmock-dev mcl python3-venv time chromium chromium-driver fonts-dejavu-core zstd)
 test_packages+=(python3-dev git dpkg-dev file groff-base zsh fish curl jq) # for tests/install
 mpi_packages=(libcombblas-dev libopenmpi-dev openmpi-bin)
@@ -70,9 +71,9 @@ build() {
         "-DCMAKE_CXX_COMPILER_LAUNCHER=$cache" "-DCMAKE_CUDA_COMPILER_LAUNCHER=$cache" \
         "-DENTRAIN_CUDA_ARCHITECTURES=$(cuda_architectures)" "$@" ||
         fail "the build could not be set up. It needs a C++20 compiler with OpenMP, CMake 3.22, Ninja, and the" \
-          "development files of CLI11, fast_float, fmt, Highway, ISA-L, nlohmann_json, zstd, expat and xxHash, with" \
-          "libmicrohttpd and SQLite for the service; the tests also need GoogleTest, mcl, GNU time, Chromium and" \
-          "Python 3.10"
+          "development files of CLI11, fast_float, fmt, Highway, ISA-L, nlohmann_json, zstd, xz, bzip2, libzip," \
+          "expat and xxHash, with libmicrohttpd and SQLite for the service; the tests also need GoogleTest, mcl," \
+          "GNU time, Chromium and Python 3.10"
     fi
     ninja -C "$folder" -j "$(nproc)" "$target" 2>&1 | sed -u '/^ninja: \(Entering\|no work\)/d; /Re-checking globbed/d'
   ) 9>"$folder/.lock" >&2 </dev/null

@@ -1,6 +1,6 @@
 #include "backend/choice.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "backend/cpu/backend.h"
 #include "backend/cuda_library.h"

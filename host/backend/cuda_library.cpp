@@ -1,7 +1,7 @@
 #include "backend/cuda_library.h"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <link.h>
 
 #include <filesystem>

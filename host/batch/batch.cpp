@@ -1,6 +1,6 @@
 #include "batch/batch.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -47,7 +47,8 @@ Json figures_of(const Job& job, const Graph& graph, const JobOutcome& outcome, c
                   {"converged", outcome.result.converged},
                   {"backend", outcome.result.backend},
                   {"device", outcome.result.device},
-                  {"seconds", outcome.seconds}});
+                  {"seconds", outcome.seconds},
+                  {"warnings", outcome.warnings}});
   return figures;
 }
 
@@ -93,6 +94,9 @@ class BatchRun {
     if (const auto figures = settings_.force ? std::nullopt : journal_.figures(planned, fingerprint)) {
       rows_[at].state = "skipped";
       rows_[at].figures = *figures;
+      for (const Json& warning : figures->value("warnings", Json::array()))
+        log_line(fmt::format("warning: {} (skipped): {}", on_one_line(planned.name),
+                             on_one_line(warning.is_string() ? warning.get<std::string>() : "")));
     } else if (!settings_.dry_run) {
       std::error_code reported_by_the_check;
       for (const std::filesystem::path path : planned.outputs) {

@@ -1,6 +1,6 @@
 #include "batch/comparison.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
@@ -56,6 +56,10 @@ std::vector<Column> columns_of(std::span<const JobRow> rows) {
                                 "ami", "ari", "accuracy", "mmr", "enriched_clusters", "converged", "seconds"}) {
     add(key, true, [&](const JobRow& row) { return row.figures.value(key, Json()); });
   }
+  add("warnings", true, [](const JobRow& row) {
+    const std::size_t count = row.figures.value("warnings", Json()).size();
+    return count == 0 ? Json() : Json(count);
+  });
   return columns;
 }
 

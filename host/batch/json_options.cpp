@@ -1,6 +1,6 @@
 #include "batch/json_options.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
@@ -26,7 +26,7 @@ bool text_may_be_a_count(const OptionSpec& spec) {
 bool has_right_type(const OptionSpec& spec, const Json& value) {
   if (spec.is_switch()) return value.is_boolean();
   if (is_text(spec)) return value.is_string() || (text_may_be_a_count(spec) && value.is_number_unsigned());
-  if (spec.takes_sweep() && value.is_string()) return !parse_real(value.get_ref<const std::string&>());
+  if (spec.takes_list() && value.is_string()) return !parse_real(value.get_ref<const std::string&>());
   return value.is_number();
 }
 
@@ -75,15 +75,17 @@ Json value_schema(const OptionSpec& spec) {
     return {{"type", Json::array({"string", "integer"})}, {"minimum", least}, {"maximum", std::int64_t{1} << 53}};
   }
   if (is_text(spec)) return {{"type", "string"}};
-  if (is_whole(spec)) {
-    return {{"type", "integer"},
-            {"minimum", static_cast<std::int64_t>(spec.lowest)},
-            {"maximum", static_cast<std::int64_t>(spec.highest)}};
-  }
   Json schema{{"type", "number"}, {"minimum", spec.lowest}, {"maximum", spec.highest}};
-  if (spec.takes_sweep()) {
-    schema.update({{"type", Json::array({"number", "string"})},
-                   {"pattern", spec.takes_auto() ? "^(auto|[^,]+(,[^,]+)+)$" : "^[^,]+(,[^,]+)+$"}});
+  if (is_whole(spec)) {
+    schema = {{"type", "integer"},
+              {"minimum", static_cast<std::int64_t>(spec.lowest)},
+              {"maximum", static_cast<std::int64_t>(spec.highest)}};
+  }
+  if (spec.takes_list()) {
+    const std::string list = "[^,]+(,[^,]+)+";
+    schema.update(
+        {{"type", Json::array({schema["type"], "string"})},
+         {"pattern", spec.list_word().empty() ? "^" + list + "$" : fmt::format("^({}|{})$", spec.list_word(), list)}});
   }
   return schema;
 }

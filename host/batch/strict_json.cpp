@@ -1,6 +1,6 @@
 #include "batch/strict_json.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <sstream>

@@ -1,7 +1,7 @@
 // entrain's own command line, built from the option table.
 #include "cli/commands.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
 #include <vector>
@@ -37,7 +37,7 @@ void add_option(CLI::App& command, const OptionSpec& spec, Job& job) {
 
 CLI::App& add_graph_command(CLI::App& app, const std::string& name, const std::string& purpose, Job& job) {
   CLI::App& command = *app.add_subcommand(name, purpose);
-  command.add_option("GRAPH", job.graph, "A file in any --format, plain, gzip or zstd; - for standard input")
+  command.add_option("GRAPH", job.graph, "A file in any --format, plain or compressed; - for standard input")
       ->required()
       ->type_name("");
   return command;
@@ -86,7 +86,8 @@ void add_info_command(CLI::App& app, Job& job) {
   }
   const CLI::Option* json = add_json_flag(command);
   command.callback([&job, json] {
-    const Graph graph = read_graph(job.graph, job, Console(console_level(job)).observer());
+    const Console::Level level = std::min(console_level(job), Console::Level::progress);  // the facts say what was read
+    const Graph graph = read_graph(job.graph, job, Console(level).observer());
     print(info_text(job, GraphData::of(graph), json->count() > 0));
   });
 }

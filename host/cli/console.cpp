@@ -1,12 +1,13 @@
 #include "cli/console.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <cstdio>
 
 #include "io/output_file.h"
+#include "io/read_graph.h"
 #include "support/text.h"
 
 namespace entrain {
@@ -26,8 +27,12 @@ Console::Console(Level level) : level_(level), on_terminal_(isatty(STDERR_FILENO
 
 Observer Console::observer() {
   Observer observer;
-  if (level_ == Level::everything && on_terminal_) {
-    observer.progress = [this](const Progress& progress) { show_progress(progress); };
+  if (level_ >= Level::progress) {
+    observer.progress = [this](const Progress& progress) {
+      if (progress.phase != kReadPhase || level_ != Level::everything) return show_progress(progress);
+      clear_progress();
+      say("entrain: " + progress.detail + "\n");
+    };
   }
   if (level_ != Level::silent) {
     observer.warning = [this](const std::string& message) {
@@ -40,7 +45,7 @@ Observer Console::observer() {
 
 void Console::show_progress(const Progress& progress) {
   // The clusters may be about to go to this same terminal.
-  if (progress.phase == "writing") return clear_progress();
+  if (!on_terminal_ || progress.phase == "writing") return clear_progress();
   const double seconds = std::chrono::duration<double>(Clock::now() - start_).count();
   std::string line = fmt::format("[{:.1f} s] {}", seconds, progress.phase);
   if (progress.iteration > 0) line += fmt::format(", iteration {}", progress.iteration);

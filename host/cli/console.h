@@ -10,7 +10,7 @@ namespace entrain {
 
 class Console {
  public:
-  enum class Level { silent, warnings, everything };
+  enum class Level { silent, warnings, progress, everything };
 
   explicit Console(Level level);
   Console(const Console&) = delete;

@@ -1,5 +1,5 @@
 // mcl's command line, for the pipelines that call it.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <chrono>

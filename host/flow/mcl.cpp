@@ -1,7 +1,7 @@
 // Markov clustering (van Dongen, 2000), by the rules of mcl 22-282.
 #include "flow/mcl.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -2,7 +2,7 @@
 // the graph. docs/mlrmcl.md gives the reasons for each rule.
 #include "flow/mlr_mcl.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -6,7 +6,7 @@
 // A cache line's worth of searches run together, one a lane, and each lane has a source in every component.
 #include "graph/betweenness.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "entrain/graph.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

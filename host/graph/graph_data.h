@@ -32,9 +32,13 @@ struct Origin {
 
   std::uint64_t loops = 0;
   std::uint64_t repeats = 0;
+  std::uint64_t zero_weights = 0;  // as they were written, loops included
   std::uint64_t below_min_weight = 0;
+  std::uint64_t past_max_distance = 0;
   std::uint64_t past_max_neighbours = 0;
   std::uint64_t dropped_rows = 0;  // titles, and other rows that hold no edge
+
+  std::vector<std::string> warnings;
 };
 
 // The nodes that --max-neighbours left without an edge, and the edges that each had.

@@ -1,7 +1,9 @@
 #include "io/decompress.h"
 
-#include <fmt/core.h>
+#include <bzlib.h>
+#include <fmt/format.h>
 #include <isa-l/igzip_lib.h>
+#include <lzma.h>
 #include <zstd.h>
 #include <zstd_errors.h>
 
@@ -30,10 +32,7 @@ class PackedInput {
   // Returns `bytes`. `unused` is what is left of the last piece.
   std::size_t count_output(std::size_t bytes, std::size_t unused) {
     unpacked_ += bytes;
-    if (unpacked_ > kUnpackedBytesUnchecked && unpacked_ > kLargestExpansion * (packed_ - unused)) {
-      throw InputError(fmt::format(
-          "it expands past the limit of {} times its size; if it is sound, decompress it first", kLargestExpansion));
-    }
+    refuse_great_expansion(packed_ - unused, unpacked_);
     return bytes;
   }
 
@@ -160,33 +159,100 @@ class ZstdStream final : public ByteStream {
   bool between_frames_ = false;
 };
 
+class XzStream final : public ByteStream {
+ public:
+  explicit XzStream(std::unique_ptr<ByteStream> file) : input_(std::move(file)) {
+    if (lzma_stream_decoder(&state_, kLargestXzMemory, LZMA_CONCATENATED) != LZMA_OK) throw std::bad_alloc();
+  }
+  ~XzStream() override { lzma_end(&state_); }
+
+  std::size_t read(char* buffer, std::size_t capacity) override {
+    state_.next_out = reinterpret_cast<std::uint8_t*>(buffer);
+    state_.avail_out = capacity;
+    while (state_.avail_out > 0 && !ended_) {
+      if (state_.avail_in == 0) {
+        const std::span<char> piece = input_.next();
+        state_.next_in = reinterpret_cast<std::uint8_t*>(piece.data());
+        state_.avail_in = piece.size();
+      }
+      const lzma_ret status = lzma_code(&state_, state_.avail_in == 0 ? LZMA_FINISH : LZMA_RUN);
+      ended_ = status == LZMA_STREAM_END;
+      if (status == LZMA_MEM_ERROR) throw std::bad_alloc();
+      if (status == LZMA_MEMLIMIT_ERROR) {
+        throw InputError("its xz dictionary is past the limit of " + readable_bytes(kLargestXzMemory) +
+                         "; decompress it first");
+      }
+      if (status == LZMA_BUF_ERROR) throw InputError("the xz data is truncated; copy the file again");
+      if (status != LZMA_OK && !ended_) throw InputError("the xz data is damaged; copy the file again");
+    }
+    return input_.count_output(capacity - state_.avail_out, state_.avail_in);
+  }
+
+ private:
+  PackedInput input_;
+  lzma_stream state_{};
+  bool ended_ = false;
+};
+
+// pbzip2 writes many streams in a row.
+class Bzip2Stream final : public ByteStream {
+ public:
+  explicit Bzip2Stream(std::unique_ptr<ByteStream> file) : input_(std::move(file)) {}
+  ~Bzip2Stream() override { BZ2_bzDecompressEnd(&state_); }
+
+  std::size_t read(char* buffer, std::size_t capacity) override {
+    state_.next_out = buffer;
+    state_.avail_out = static_cast<unsigned>(capacity);
+    while (state_.avail_out > 0) {
+      if (state_.avail_in == 0) {
+        const std::span<char> piece = input_.next();
+        state_.next_in = piece.data();
+        state_.avail_in = static_cast<unsigned>(piece.size());
+      }
+      const bool has_input = state_.avail_in > 0;
+      if (!has_input && !in_stream_) break;
+      if (!in_stream_ && BZ2_bzDecompressInit(&state_, 0, 0) != BZ_OK) throw std::bad_alloc();
+      const unsigned room = state_.avail_out;
+      const int status = BZ2_bzDecompress(&state_);
+      in_stream_ = status != BZ_STREAM_END;
+      if (!in_stream_) BZ2_bzDecompressEnd(&state_);
+      if (status == BZ_MEM_ERROR) throw std::bad_alloc();
+      if (in_stream_ && status != BZ_OK) throw InputError("the bzip2 data is damaged; copy the file again");
+      if (in_stream_ && !has_input && state_.avail_out == room)
+        throw InputError("the bzip2 data is truncated; copy the file again");
+    }
+    return input_.count_output(capacity - state_.avail_out, state_.avail_in);
+  }
+
+ private:
+  PackedInput input_;
+  bz_stream state_{};
+  bool in_stream_ = false;
+};
+
 }  // namespace
+
+void refuse_great_expansion(std::uint64_t packed, std::uint64_t unpacked) {
+  if (unpacked <= kUnpackedBytesUnchecked || unpacked <= kLargestExpansion * packed) return;
+  throw InputError(fmt::format("it expands past the limit of {} times its size; if it is sound, decompress it first",
+                               kLargestExpansion));
+}
 
 std::string_view compression_of(std::string_view start) {
   if (start.starts_with("\x1f\x8b")) return "gzip";
   // pzstd opens with a frame to be skipped.
   const bool skippable = start.size() >= 4 && (start[0] & 0xf0) == 0x50 && start.substr(1, 3) == "\x2a\x4d\x18";
   if (start.starts_with("\x28\xb5\x2f\xfd") || skippable) return "zstd";
-  if (start.starts_with("BZh") && start.find("1AY&SY") == 4)
-    throw InputError("bzip2 is not read; pipe it through bzcat");
-  if (start.starts_with("\3757zXZ")) throw InputError("xz is not read; pipe it through xzcat");
-  if (start.starts_with("PK\3\4") || start.starts_with("\xd0\xcf\x11\xe0")) {
-    throw InputError("this is a zip archive or a workbook; unpack it, or save the sheet as CSV");
-  }
-  if (start.starts_with("PAR1\x15")) {
-    throw InputError("Parquet is not read; in Python, use entrain.cluster(pandas.read_parquet(path))");
-  }
-  if (start.starts_with("\x89HDF\r\n")) {
-    throw InputError(
-        "HDF5 is not read; in Python, for an .h5ad, use "
-        "entrain.cluster(anndata.read_h5ad(path).obsp['connectivities'])");
-  }
+  if (start.starts_with("BZh") && (start.find("1AY&SY") == 4 || start.find("\x17rE8P\x90") == 4)) return "bzip2";
+  if (start.starts_with("\3757zXZ")) return "xz";
   return "none";
 }
 
 std::unique_ptr<ByteStream> decompressed(std::unique_ptr<ByteStream> file, std::string_view compression) {
   if (compression == "gzip") return std::make_unique<GzipStream>(std::move(file));
   if (compression == "zstd") return std::make_unique<ZstdStream>(std::move(file));
+  if (compression == "xz") return std::make_unique<XzStream>(std::move(file));
+  if (compression == "bzip2") return std::make_unique<Bzip2Stream>(std::move(file));
   return file;
 }
 

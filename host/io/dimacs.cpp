@@ -1,5 +1,5 @@
 // The DIMACS challenges' format. A line's first letter says what it is: a comment, the problem, a node or an edge.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/formats.h"
 #include "io/node_numbers.h"
@@ -52,9 +52,8 @@ GraphData read_dimacs(TextSource& source, const Options& options, const Context&
       if (!problem) source.fail(number, "expected a line such as 'p edge 12 20' but found " + in_quotes(line));
       numbers.emplace(source, builder.checked_node_count(problem->nodes, number));
       declared_edges = problem->edges;
-      if (problem->kind != "sp" || options.weight_column == "none") return;
-      return context.warn(source.located(
-          number, "the weights are distances, but larger counts as more alike; --weight-column none ignores them"));
+      if (problem->kind == "sp") builder.origin().weight_column = "distance";
+      return;
     }
     std::string_view words = line;
     const std::string_view letter = take_word(words);

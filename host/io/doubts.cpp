@@ -1,10 +1,12 @@
 #include "io/doubts.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <unordered_map>
 #include <unordered_set>
+
+#include "io/table/column_names.h"
 
 namespace entrain {
 namespace {
@@ -40,7 +42,51 @@ bool weights_name_nodes(const GraphData& graph) {
          5 * std::ranges::count_if(weights, is_telling) >= 3 * std::ssize(weights);
 }
 
+// Among all pairs most are unrelated. Their similarities lie near the least, and their distances near the largest.
+bool are_mostly_large(const Csr& graph) {
+  const auto [least, largest] = std::ranges::minmax(graph.weights);
+  const auto large = std::ranges::count_if(graph.weights, [top = largest](float weight) { return weight > top / 2; });
+  return least < largest / 4 && 5 * large > 3 * std::ssize(graph.weights);
+}
+
+bool look_like_distances(const GraphData& graph) {
+  constexpr NodeId kFewestNodes = 8;
+  const Origin& origin = graph.origin;
+  const std::string name = lower_case(origin.weight_column);
+  if (name.ends_with("dist") || name.find("distance") != std::string::npos ||
+      name.find("dissimilarity") != std::string::npos) {
+    return true;
+  }
+  const std::uint64_t nodes = graph.adjacency.size();
+  const std::uint64_t entries = graph.adjacency.entries();
+  if (entries == 0) return false;
+  // FastANI writes percent identities in PHYLIP's form.
+  if (origin.format == "phylip" && origin.loops == 0) {
+    const auto [least, largest] = std::ranges::minmax(graph.adjacency.weights);
+    return least < 60 || largest > 100;
+  }
+  if (nodes < kFewestNodes) return false;
+  const bool has_zero_loops = origin.loops >= nodes / 10 * 9 && origin.zero_weights >= origin.loops &&
+                              origin.loops > 0 && origin.zero_weights <= origin.loops + entries / 4;
+  const bool has_all_pairs = origin.loops == 0 && entries >= nodes * (nodes - 1) / 10 * 8;
+  return has_zero_loops || (has_all_pairs && (origin.format == "matrix" || are_mostly_large(graph.adjacency)));
+}
+
 }  // namespace
+
+std::string doubt_about_weights(const GraphData& graph, const Options& options) {
+  if (!graph.origin.weighted || !graph.origin.transform.empty() || options.transform != "auto") return {};
+  const std::string word = bare_word(graph.origin.weight_column);
+  const std::string cause = in_quotes(graph.origin.weight_column) + " is the weight, so larger means more alike; ";
+  if (is_one_of(word,
+                "pvalue pval evalue eval qvalue qval padj padjust pvaladj adjp adjpval adjpvalue adjustedpvalue fdr"))
+    return cause + "--transform neg-log10 turns it round";
+  if (is_one_of(word, "cost length") && options.weight_column.empty())
+    return cause + "--transform distance turns it round, and --weight-column none ignores it";
+  if (!look_like_distances(graph)) return {};
+  return "the weights look like distances, but larger counts as more alike; if they are, add --transform distance or "
+         "--max-distance, and if not, --transform none";
+}
 
 void doubt_node_columns(const TextSource& source, const GraphData& graph, bool has_spare_columns,
                         const Context& context) {

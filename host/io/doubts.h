@@ -1,4 +1,4 @@
-// Signs, in the graph that a table gave, that the table was misread. Each is a warning that names the remedy.
+// Signs, in the graph that a file gave, that the file was misread. Each is a warning that names the remedy.
 #pragma once
 
 #include "graph/graph_data.h"
@@ -9,6 +9,9 @@ namespace entrain {
 // `has_spare_columns` if the table has more than the nodes and a weight.
 void doubt_node_columns(const TextSource& source, const GraphData& graph, bool has_spare_columns,
                         const Context& context);
+
+// Why the weights may be the wrong way round, going by their name, the diagonal or their spread. Else empty.
+std::string doubt_about_weights(const GraphData& graph, const Options& options);
 
 void doubt_spelled_numbers(const TextSource& source, const Names& names, const Context& context);
 

@@ -1,7 +1,7 @@
 // The graph that the elements of a GML or GraphML file describe.
 #include "io/elements.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -31,10 +31,13 @@ GraphData read_gml(TextSource& source, const Options& options, const Context& co
 GraphData read_graphml(TextSource& source, const Options& options, const Context& context);
 GraphData read_sif(TextSource& source, const Options& options, const Context& context);
 GraphData read_dimacs(TextSource& source, const Options& options, const Context& context);
+GraphData read_phylip(TextSource& source, const Options& options, const Context& context);
+GraphData read_npz(TextSource& source, const Options& options, const Context& context);
 GraphData read_lgl(TextSource& source, const Options& options, const Context& context);
 GraphData read_adjacency_list(TextSource& source, const Options& options, const Context& context);
 
 bool looks_like_dimacs(std::string_view opening);
+bool looks_like_phylip(std::string_view opening);
 bool looks_like_lgl(std::string_view opening);
 bool looks_like_adjacency_list(const TextSource& source);
 bool looks_like_gml(std::string_view opening);

@@ -1,9 +1,10 @@
 #include "io/graph_builder.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 
+#include "graph/distance_weights.h"
 #include "io/limits.h"
 #include "support/parallel.h"
 
@@ -15,7 +16,10 @@ GraphBuilder::GraphBuilder(const TextSource& source, const Options& options, con
       context_(context),
       sink_(source.edge_sink()),
       weights_(source, options),
-      directed_(options.direction == "directed") {}
+      directed_(options.direction == "directed") {
+  if (sink_ != nullptr && weights_.leaves_distances())
+    source.fail(0, "distances that no process holds whole need a cut; give --max-distance");
+}
 
 NodeId GraphBuilder::checked_node_count(std::uint64_t declared, std::uint64_t line) const {
   constexpr std::uint64_t kBytesPerNode = 100;
@@ -50,6 +54,7 @@ GraphData GraphBuilder::finish(Names names) && {
   if (has_both_ways_ && !has_one_way_) origin_.declared_direction = "undirected";
   if (sink_ != nullptr) return {{}, std::move(names), {}, std::move(origin_)};
 
+  if (weights_.leaves_distances()) origin_.below_min_weight = weigh_distances(batches_, names.size(), options_);
   const Direction direction = directed_ ? Direction::directed : Direction::undirected;
   BuiltAdjacency built;
   try {
@@ -59,26 +64,7 @@ GraphData GraphBuilder::finish(Names names) && {
   }
   origin_.loops = built.loops;
   origin_.repeats = built.repeats;
-  warn_of_distances(built.adjacency);
   return {std::move(built.adjacency), std::move(names), {}, std::move(origin_)};
-}
-
-// By their name, or because each node is 0 from itself and not from the others.
-void GraphBuilder::warn_of_distances(const Csr& graph) const {
-  constexpr NodeId kFewestNodes = 8;
-  if (!origin_.weighted || !origin_.transform.empty() || weights_.reads_as_mcl()) return;
-  const std::string name = lower_case(origin_.weight_column);
-  const bool is_named = name.ends_with("dist") || name.find("distance") != std::string::npos ||
-                        name.find("dissimilarity") != std::string::npos;
-  const std::uint64_t nodes = graph.size();
-  const bool is_full_matrix =
-      origin_.format == "matrix" && origin_.loops == 0 && graph.entries() >= nodes * (nodes - 1) / 10 * 9;
-  const bool has_zero_loops = origin_.loops >= nodes / 10 * 9 && weights_.zeros() >= origin_.loops &&
-                              origin_.loops > 0 && weights_.zeros() <= origin_.loops + graph.entries() / 4;
-  if (!is_named && (nodes < kFewestNodes || !(is_full_matrix || has_zero_loops))) return;
-  context_.warn(source_.located(0,
-                                "the weights look like distances, but larger counts as more alike; if they are, turn "
-                                "them into similarities, or keep only the near pairs and add --weight-column none"));
 }
 
 Names numbered_from_one(NodeId count) {

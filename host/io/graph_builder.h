@@ -53,7 +53,6 @@ class GraphBuilder {
   GraphData finish(Names names) &&;
 
  private:
-  void warn_of_distances(const Csr& graph) const;
   void keep(const Edge& edge) { sink_ == nullptr ? append_edge(batches_, edge) : sink_->take({&edge, 1}); }
 
   const TextSource& source_;

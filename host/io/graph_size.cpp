@@ -45,12 +45,23 @@ GraphSize size_of_binary_matrix(TextSource& source) {
   return size;
 }
 
+// Packed, an entry takes two bytes or more.
+GraphSize size_of_archive(TextSource& source) {
+  std::array<char, 1 << 16> bytes{};
+  GraphSize size;
+  while (const std::size_t count = source.read_bytes(bytes.data(), bytes.size())) size.edges += count / 2;
+  size.nodes = size.edges / 8;
+  size.name_bytes = 10 * size.nodes;
+  return size;
+}
+
 }  // namespace
 
 // A line is an edge between its first two words. Only a long row of numbers is a list of neighbours.
 GraphSize rough_graph_size(const std::string& path, const Options& options, const Context& context) {
   TextSource source(path, options.encoding);
-  if (source.is_binary_matrix()) return size_of_binary_matrix(source);
+  if (source.binary_format() == "mci") return size_of_binary_matrix(source);
+  if (source.binary_format() == "npz") return size_of_archive(source);
   GraphSize size;
   DistinctWords names;
   std::uint64_t name_bytes = 0;

@@ -1,7 +1,7 @@
 // GraphML and XGMML, through expat. No entity may be declared and no DTD is fetched, so a file can name nothing outside
 // itself.
 #include <expat.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -19,5 +19,6 @@ inline constexpr std::uint64_t kMostDeclaredNodes = 500'000'000;
 inline constexpr std::uint64_t kUnpackedBytesUnchecked = 256 << 20;
 inline constexpr std::uint64_t kLargestExpansion = 200;
 inline constexpr int kZstdWindowBits = 27;
+inline constexpr std::uint64_t kLargestXzMemory = 128 << 20;
 
 }  // namespace entrain

@@ -1,5 +1,5 @@
 // NIST's Matrix Market: a banner, a line of sizes, then a line for each entry or the whole matrix by columns.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/formats.h"
 #include "io/node_numbers.h"

@@ -1,5 +1,5 @@
 // mcl's native text matrix, as `man mcxio` describes it. Column c lists the arcs that leave node c.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
@@ -195,7 +195,7 @@ GraphData native_graph(GraphBuilder builder, NodeId size, std::vector<std::uint6
 }
 
 GraphData read_mci(TextSource& source, const Options& options, const Context& context) {
-  if (source.is_binary_matrix()) return read_binary_mci(source, options, context);
+  if (source.is_binary()) return read_binary_mci(source, options, context);
   return MciReader(source, options, context).read();
 }
 

@@ -6,7 +6,7 @@
 //   each column as a vector
 //
 // A vector is a 64-bit length and index, a double, and then entries of a 32-bit index and a float.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

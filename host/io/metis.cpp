@@ -1,5 +1,5 @@
 // METIS's graph file: "nodes edges [fmt [ncon]]", then a line for each node with its neighbours, counted from 1.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <unordered_set>

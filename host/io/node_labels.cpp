@@ -1,6 +1,6 @@
 #include "io/node_labels.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace entrain {
 

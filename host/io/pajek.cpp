@@ -1,6 +1,6 @@
 // Pajek's network and project files: sections that open with a star. Vertices are numbered from 1, and may have labels.
 // Infomap's forms may leave out the vertices or their count, and then any number names one.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cctype>
 

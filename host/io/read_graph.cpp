@@ -1,6 +1,6 @@
 #include "io/read_graph.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -28,6 +28,8 @@ constexpr std::array kFormats{Format{"mci", read_mci},
                               Format{"sif", read_sif},
                               Format{"dimacs", read_dimacs},
                               Format{"lgl", read_lgl},
+                              Format{"phylip", read_phylip},
+                              Format{"npz", read_npz},
                               Format{"adjlist", read_adjacency_list},
                               Format{"xgmml", read_graphml, true, true},
                               Format{"pajek", read_pajek, false, true},
@@ -78,7 +80,7 @@ void refuse_other_formats(const TextSource& source) {
 }
 
 std::string_view detect_format(const TextSource& source, const Options& options) {
-  if (source.is_binary_matrix()) return "mci";
+  if (source.is_binary()) return source.binary_format();
   if (looks_like_xml(source.opening())) return "graphml";
   if (looks_like_gml(source.opening())) return "gml";
   constexpr int kLinesSearched = 1000;  // free text may come before mcl's and Pajek's marks
@@ -92,6 +94,7 @@ std::string_view detect_format(const TextSource& source, const Options& options)
   if (names_a_column || options.header == "yes" || options.delimiter != "auto") return "table";
   if (looks_like_dimacs(source.opening())) return "dimacs";
   if (looks_like_lgl(source.opening())) return "lgl";
+  if (looks_like_phylip(source.opening())) return "phylip";
   if (looks_like_metis(source)) return "metis";
   if (looks_like_bare_matrix_market(source)) return "mtx";
   if (looks_like_sif(source)) return "sif";
@@ -136,21 +139,25 @@ void warn_of_odd_names(const TextSource& source, const Names& names, const Conte
 
 std::string extension_of(std::string_view path) {
   std::string name = lower_case(path);
-  if (name.ends_with(".gz") || name.ends_with(".zst")) name.resize(name.rfind('.'));
+  if (name.ends_with(".gz") || name.ends_with(".zst") || name.ends_with(".xz") || name.ends_with(".bz2"))
+    name.resize(name.rfind('.'));
   const std::size_t dot = name.rfind('.');
   return dot == std::string::npos ? "" : name.substr(dot + 1);
 }
 
-GraphData read_graph_data(const std::string& path, const Options& options, const Context& context, EdgeSink* sink) {
+GraphData read_graph_data(const std::string& path, const Options& options, const Context& caller, EdgeSink* sink) {
+  std::vector<std::string> warnings;
+  const Context context(caller.threads(), caller.keeping_warnings_in(warnings));
   context.progress("reading");
   const bool as_mcl = options.format == "mcl-abc" || options.format == "mci";  // it never converts a name
   const std::string encoding = as_mcl && options.encoding == "auto" ? "bytes" : options.encoding;
   TextSource source(path, encoding);
   source.divert_edges(sink);
-  if (source.is_binary_matrix() && options.format != "auto" && options.format != "mci") {
-    source.fail(0, "this is a binary matrix of mcl's; leave out --format");
+  if (source.is_binary() && options.format != "auto" && options.format != source.binary_format()) {
+    source.fail(0, source.binary_format() == "mci" ? "this is a binary matrix of mcl's; leave out --format"
+                                                   : "this is an archive of NumPy's; leave out --format");
   }
-  if (source.opening().empty() && !source.is_binary_matrix())
+  if (source.opening().empty() && !source.is_binary())
     source.fail(0, "the file is empty; check the step that wrote it");
   if (options.format != "lgl") source.skip_blocks_of_comments('#');
 
@@ -167,8 +174,27 @@ GraphData read_graph_data(const std::string& path, const Options& options, const
   warn_of_odd_names(source, graph.names, context);
   if (format == nullptr && !as_mcl) doubt_spelled_numbers(source, graph.names, context);
   if (!options.tab.empty()) apply_tab_file(options.tab, encoding, graph, context);
+  if (const std::string doubt = as_mcl ? "" : doubt_about_weights(graph, options); !doubt.empty())
+    context.warn(source.located(0, doubt));
+  context.progress(kReadPhase, 0, what_was_read(graph.origin));
   if (sink == nullptr) reduce_graph(graph, options, context);
+  graph.origin.warnings = std::move(warnings);
   return graph;
+}
+
+std::string what_was_read(const Origin& origin) {
+  const auto title = [](const std::string& column) {
+    return parse_integer<std::size_t>(column) ? column : in_quotes(column);
+  };
+  std::string line = "read as " + origin.format;
+  if (!origin.source_column.empty())
+    line += fmt::format("; nodes from columns {} and {}", title(origin.source_column), title(origin.target_column));
+  if (!origin.weighted) return line + "; no weights";
+  line += origin.weight_column.empty()
+              ? "; weighted"
+              : "; weights from " + std::string(origin.source_column.empty() ? "" : "column ") +
+                    title(origin.weight_column);
+  return line + "; transform " + (origin.transform.empty() ? "none" : origin.transform);
 }
 
 void reduce_graph(GraphData& graph, const Options& options, const Context& context) {

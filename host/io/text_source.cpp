@@ -1,6 +1,6 @@
 #include "io/text_source.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>
@@ -13,7 +13,20 @@ namespace entrain {
 namespace {
 
 constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
-constexpr std::string_view kBinaryMatrixMark = "\x1b\xc2\x4d\xe8";
+
+std::string_view binary_format_of(std::string_view start) {
+  if (start.starts_with("\x1b\xc2\x4d\xe8")) return "mci";
+  if (start.starts_with("PK\3\4") && start.find(".npy") != std::string_view::npos) return "npz";
+  if (start.starts_with("PK\3\4") || start.starts_with("\xd0\xcf\x11\xe0"))
+    throw InputError("this is a zip archive or a workbook; unpack it, or save the sheet as CSV");
+  if (start.starts_with("PAR1\x15"))
+    throw InputError("Parquet is not read; in Python, use entrain.cluster(pandas.read_parquet(path))");
+  if (start.starts_with("\x89HDF\r\n"))
+    throw InputError("HDF5 is not read; in Python, for an .h5ad, use entrain.cluster(anndata.read_h5ad(path))");
+  if (start.starts_with("\x93NUMPY"))
+    throw InputError("a dense .npy is not read; in Python, use entrain.cluster(numpy.load(path))");
+  return {};
+}
 
 struct Survey {
   std::uint64_t lines = 0;
@@ -71,15 +84,15 @@ TextSource::TextSource(const std::string& path, const std::string& encoding)
   } catch (const InputError& error) {
     fail(0, error.what());
   }
-  if (!is_binary_matrix_) read_block(opening_);
+  if (!is_binary()) read_block(opening_);
 }
 
 void TextSource::open(const std::string& path, const std::string& encoding) {
   auto file = std::make_unique<PeekedStream>(open_bytes(path), 10);
   compression_ = compression_of(file->start());
   auto text = std::make_unique<PeekedStream>(decompressed(std::move(file), compression_), 128);
-  is_binary_matrix_ = text->start().starts_with(kBinaryMatrixMark);
-  if (!is_binary_matrix_) wide_encoding_ = wide_encoding_of(text->start());
+  binary_format_ = binary_format_of(text->start());
+  if (!is_binary()) wide_encoding_ = wide_encoding_of(text->start());
   if (!wide_encoding_.empty()) {
     stream_ = as_utf8(std::move(text), wide_encoding_);
     return;
@@ -116,7 +129,7 @@ void TextSource::skip(std::size_t bytes) {
 }
 
 void TextSource::skip_blocks_of_comments(char mark) {
-  while (!opening_is_all() && !is_binary_matrix_) {
+  while (!opening_is_all() && !is_binary()) {
     for (std::string_view text = opening(); !text.empty();) {
       if (const std::string_view line = trimmed(take_line(text)); !line.empty() && line.front() != mark) return;
     }
@@ -125,7 +138,8 @@ void TextSource::skip_blocks_of_comments(char mark) {
 }
 
 bool TextSource::next(TextBlock& block) {
-  if (is_binary_matrix_) fail(0, "this is a binary matrix of mcl's, where text is needed; `mcx convert` makes it text");
+  if (binary_format_ == "npz") fail(0, "this is an archive of NumPy's, where text is needed");
+  if (is_binary()) fail(0, "this is a binary matrix of mcl's, where text is needed; `mcx convert` makes it text");
   if (opening_.bytes.empty()) {
     read_block(block);
   } else {

@@ -34,15 +34,16 @@ class TextSource {
   const std::string& name() const { return name_; }
   std::string_view compression() const { return compression_; }
   std::string encoding() const {
-    return is_binary_matrix_ ? "binary" : wide_encoding_.empty() ? decoder_.encoding() : wide_encoding_;
+    return is_binary() ? "binary" : wide_encoding_.empty() ? decoder_.encoding() : wide_encoding_;
   }
 
   // Where the edges in this text go, if not into an adjacency.
   void divert_edges(EdgeSink* sink) { edge_sink_ = sink; }
   EdgeSink* edge_sink() const { return edge_sink_; }
 
-  // mcl's binary matrix is the one input that is not text. It has no blocks, and is read by read_bytes().
-  bool is_binary_matrix() const { return is_binary_matrix_; }
+  // "mci" or "npz" for the inputs that are not text. They have no blocks, and are read by read_bytes().
+  std::string_view binary_format() const { return binary_format_; }
+  bool is_binary() const { return !binary_format_.empty(); }
   // Fills the buffer, unless the input ends first.
   std::size_t read_bytes(char* buffer, std::size_t capacity);
 
@@ -92,7 +93,7 @@ class TextSource {
   std::string unfinished_line_;
   std::uint64_t next_line_ = 1;
   bool ended_ = false;
-  bool is_binary_matrix_ = false;
+  std::string_view binary_format_;
   Array<char> unread_;  // of a binary matrix
   std::size_t unread_start_ = 0;
   EdgeSink* edge_sink_ = nullptr;

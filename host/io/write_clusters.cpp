@@ -1,6 +1,7 @@
 #include "io/write_clusters.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <nlohmann/json.hpp>
 

@@ -1,6 +1,6 @@
 #include "io/write_graphml.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "graph/name_index.h"
 #include "support/text.h"

@@ -1,5 +1,5 @@
 // Completion scripts. Each offers the commands, a command's flags, a flag's choices, and files where files go.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <string_view>

@@ -1,5 +1,5 @@
 // entrain(1). A flag that several commands share is explained once.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <string_view>

@@ -2,7 +2,7 @@
 // way back down. docs/flow-merge.md gives the reason for each rule.
 #include "merge/flow_merge.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

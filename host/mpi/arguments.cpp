@@ -1,6 +1,6 @@
 #include "mpi/arguments.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <getopt.h>
 
 #include <algorithm>

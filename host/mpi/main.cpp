@@ -1,5 +1,5 @@
 // Starts and ends MPI, and sees to it that a failure on any rank ends them all with one exit code.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <exception>

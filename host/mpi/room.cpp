@@ -1,6 +1,6 @@
 #include "mpi/room.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "entrain/error.h"
 #include "support/text.h"

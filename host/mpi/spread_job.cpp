@@ -1,6 +1,6 @@
 #include "mpi/spread_job.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <chrono>

@@ -7,6 +7,8 @@
 #include <utility>
 
 #include "graph/build.h"
+#include "graph/distance_weights.h"
+#include "io/doubts.h"
 #include "io/read_graph.h"
 #include "support/hash.h"
 #include "support/parallel.h"
@@ -115,6 +117,11 @@ GraphData graph_of_edges(NodeId node_count, std::span<const NodeId> sources, std
   graph.origin.weighted = !weights.empty();
   graph.origin.below_min_weight = sources.size();
   for (const EdgeBatch& batch : batches) graph.origin.below_min_weight -= batch.size();
+  graph.origin.zero_weights = std::ranges::count(weights, 0.0F);
+  if (reads_distances(options)) {
+    graph.origin.past_max_distance = graph.origin.below_min_weight;
+    graph.origin.below_min_weight = weigh_distances(batches, node_count, options);
+  }
   build_into(graph, node_count, std::move(batches), options, context);
   return graph;
 }
@@ -157,11 +164,21 @@ GraphData graph_of_rows(std::span<const std::uint64_t> offsets, std::span<const 
   return graph;
 }
 
-Graph named_graph(GraphData graph, const std::vector<std::string>& names, const Options& options,
+Graph named_graph(GraphData graph, const std::vector<std::string>& names, const Origin& told, const Options& options,
                   const Context& context) {
   require_consistent(names.empty() || names.size() == graph.adjacency.size());
   for (NodeId node = 0; node < graph.adjacency.size(); ++node) {
     graph.names.push_back(names.empty() ? std::to_string(node) : names[node]);
+  }
+  graph.origin.source_column = told.source_column;
+  graph.origin.target_column = told.target_column;
+  graph.origin.weight_column = told.weight_column;
+  graph.origin.warnings = told.warnings;
+  if (options.transform == "neg-log10") graph.origin.transform = "neg-log10";
+  if (reads_distances(options)) graph.origin.transform = "distance";
+  if (const std::string doubt = doubt_about_weights(graph, options); !doubt.empty()) {
+    context.warn(doubt);
+    graph.origin.warnings.push_back(doubt);
   }
   reduce_graph(graph, options, context);
   return std::move(graph).into_graph();

@@ -21,7 +21,7 @@ GraphData graph_of_rows(std::span<const std::uint64_t> offsets, std::span<const 
                         std::span<const float> weights, const Options& options, const Context& context);
 
 // Names the nodes, by their numbers if there are no names, and keeps the largest component if the options ask.
-Graph named_graph(GraphData graph, const std::vector<std::string>& names, const Options& options,
+Graph named_graph(GraphData graph, const std::vector<std::string>& names, const Origin& told, const Options& options,
                   const Context& context);
 
 }  // namespace entrain::python

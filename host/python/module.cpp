@@ -8,8 +8,10 @@
 
 #include <type_traits>
 
+#include "graph/distance_weights.h"
 #include "io/groupings.h"
 #include "io/output_file.h"
+#include "io/read_graph.h"
 #include "io/table/column_names.h"
 #include "io/weights.h"
 #include "job/devices/devices.h"
@@ -99,7 +101,7 @@ void bind_options(nb::module_& module) {
       .def_prop_ro("kind", python_type)
       .def_prop_ro("allowed", &OptionSpec::allowed)
       .def_prop_ro("default", &OptionSpec::default_text)
-      .def_prop_ro("takes_sweep", &OptionSpec::takes_sweep)
+      .def_prop_ro("takes_list", &OptionSpec::takes_list)
       .def_prop_ro("chooses_method", &OptionSpec::chooses_method)
       .def_ro("placeholder", &OptionSpec::placeholder);
   module.def("option_table", [] { return std::vector(option_table().begin(), option_table().end()); });
@@ -139,6 +141,7 @@ void bind_graphs(nb::module_& module) {
              }
              return names;
            })
+      .def("what_was_read", [](const Graph& graph) { return decoded(what_was_read(GraphData::of(graph).origin)); })
       .def("original_numbers", [](const Graph& graph) {
         std::vector<std::uint64_t> numbers(graph.node_count());
         for (NodeId node = 0; node < graph.node_count(); ++node) numbers[node] = GraphData::of(graph).native_id(node);
@@ -148,21 +151,32 @@ void bind_graphs(nb::module_& module) {
   module.def("read_graph", [](const Job& job, Watch& watch) {
     return without_gil([&] { return read_graph(job.graph, job, watch.observer()); });
   });
+  nb::class_<Origin>(module, "Origin")
+      .def("__init__", [](Origin* origin, const nb::list& columns, const nb::list& warnings) {
+        std::vector<std::string> titles = strings_of(columns);
+        titles.resize(3);
+        new (origin) Origin();
+        origin->source_column = titles[0];
+        origin->target_column = titles[1];
+        origin->weight_column = titles[2];
+        origin->warnings = strings_of(warnings);
+      });
   module.def("graph_of_edges", [](NodeId node_count, const InputArray<NodeId>& sources,
                                   const InputArray<NodeId>& targets, const InputArray<float>& weights,
-                                  const nb::list& names, const Job& job, Watch& watch) {
+                                  const nb::list& names, const Origin& origin, const Job& job, Watch& watch) {
     return without_gil([&, texts = strings_of(names)] {
       const Context context(job.threads, watch.observer());
       return named_graph(graph_of_edges(node_count, span_of(sources), span_of(targets), span_of(weights), job, context),
-                         texts, job, context);
+                         texts, origin, job, context);
     });
   });
   module.def("graph_of_rows", [](const InputArray<std::uint64_t>& offsets, const InputArray<NodeId>& targets,
-                                 const InputArray<float>& weights, const Job& job, Watch& watch) {
-    return without_gil([&] {
+                                 const InputArray<float>& weights, const nb::list& names, const Origin& origin,
+                                 const Job& job, Watch& watch) {
+    return without_gil([&, texts = strings_of(names)] {
       const Context context(job.threads, watch.observer());
-      return named_graph(graph_of_rows(span_of(offsets), span_of(targets), span_of(weights), job, context), {}, job,
-                         context);
+      return named_graph(graph_of_rows(span_of(offsets), span_of(targets), span_of(weights), job, context), texts,
+                         origin, job, context);
     });
   });
 }
@@ -253,6 +267,7 @@ void bind(nb::module_& module) {
   nb::set_leak_warnings(false);  // the table of options lives as long as the interpreter
   nb::register_exception_translator(translate);
   module.attr("LARGEST_NEG_LOG") = kLargestNegLog;
+  module.attr("LEAST_DISTANCE") = kLeastDistance;
   module.attr("MAX_NODES") = kMaxNodes;
   module.def("version", version);
   module.def("available_memory_bytes", available_memory_bytes);

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "entrain/options.h"
+#include "io/read_graph.h"
 
 namespace entrain::python {
 
@@ -39,6 +40,7 @@ class Watch {
 
  private:
   void note(const Progress& progress) {
+    if (progress.phase == kReadPhase) return;  // the package logs it, where no later step can hide it
     const std::scoped_lock lock(mutex_);
     progress_ = progress.phase;
     if (progress.iteration > 0) progress_ += ", iteration " + std::to_string(progress.iteration);

@@ -2,7 +2,7 @@
 // is the Exchange's job.
 #include "service/http.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <poll.h>
 #include <sys/stat.h>
 

@@ -1,7 +1,7 @@
 #include "service/http_library.h"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <type_traits>
 

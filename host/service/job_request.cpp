@@ -1,6 +1,6 @@
 #include "service/job_request.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "batch/json_options.h"
 #include "job/methods.h"

@@ -1,6 +1,6 @@
 #include "service/metrics.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "entrain/entrain.h"
 #include "support/machine.h"

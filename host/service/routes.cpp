@@ -1,7 +1,7 @@
 // Finds a request's route, bounds its body, and turns exceptions into answers.
 #include "service/routes.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "service/store.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace entrain {
 namespace {

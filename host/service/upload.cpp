@@ -1,7 +1,7 @@
 #include "service/upload.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "support/text.h"
 

@@ -1,6 +1,6 @@
 #include "stand_in/call.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

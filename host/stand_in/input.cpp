@@ -2,7 +2,7 @@
 // loops and negative weights.
 #include "stand_in/input.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numbers>

@@ -1,6 +1,6 @@
 #include "stand_in/transform.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

@@ -1,10 +1,12 @@
 // What every long computation is handed: its threads, and the line back to whoever is waiting.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "entrain/error.h"
 #include "entrain/options.h"
@@ -31,6 +33,16 @@ class Context {
 
   void warn(const std::string& message) const {
     if (observer_.warning) observer_.warning(message);
+  }
+
+  // Its warnings also go into `kept`, each once.
+  Observer keeping_warnings_in(std::vector<std::string>& kept) const {
+    Observer observer = observer_;
+    observer.warning = [&kept, tell = observer_.warning](const std::string& message) {
+      if (std::ranges::find(kept, message) == kept.end()) kept.push_back(message);
+      if (tell) tell(message);
+    };
+    return observer;
   }
 
  private:

@@ -1,6 +1,6 @@
 // Opinion changing rate, with or without the bounded confidence of Hegselmann and Krause (Boccaletti, Ivanchenko,
 // Latora, Pluchino and Rapisarda, 2006). As alpha falls, edges of high betweenness weaken and clusters drift apart.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

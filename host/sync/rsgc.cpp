@@ -1,5 +1,5 @@
 // Robust synchronisation-based graph clustering (Shao, He, Yang, Plant and Böhm, 2013).
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -15,7 +15,7 @@ struct Options {
   std::string format = "auto";
   std::string header = "auto";
   std::string weight_column;
-  std::string transform = "none";
+  std::string transform = "auto";
   std::optional<double> min_weight;
   bool largest_component = false;
   std::string tab;
@@ -57,7 +57,10 @@ struct Options {
 
   // Last, so that the fields of release 0.1.0 keep their order.
   std::optional<int> clusters;        // of the method
-  std::optional<int> max_neighbours;  // of reading
+  std::optional<int> max_neighbours;  // of reading, as are the next two
+  std::optional<double> max_distance;
+  std::optional<double> max_weight;
+  std::string devices;  // in place of `device`: several such as "0,1", or "all"
 };
 
 struct Progress {

@@ -6,8 +6,9 @@ try:
     from entrain._core import version as _version
 except ImportError as error:
     raise ImportError(
-        f"Entrain's compiled module can't be loaded: {error}. It needs the system's C++, zlib, zstd and expat"
+        f"Entrain's compiled module can't be loaded: {error}. It needs the system's C++, compression and XML"
         " libraries; on Debian or Ubuntu: apt-get install libstdc++6 zlib1g libzstd1 libexpat1"
+        " liblzma5 libbz2-1.0 libssl3"
     ) from error
 
 from entrain._api import cluster, devices, score

@@ -30,8 +30,9 @@ def _given(options: Mapping[str, object]) -> dict[str, Any]:
 def cluster(graph: object, **options: Unpack[ClusterOptions]) -> Result:
     """Finds the clusters of a graph.
 
-    The graph is a path, a square SciPy sparse matrix, a NumPy array with an edge in each row, a tuple of arrays
-    (sources, targets[, weights]), a list of edges, a pandas edge table, or a NetworkX or igraph graph.
+    The graph is a path, a square matrix (sparse, dense or a labelled frame), an array with an edge in each row, a tuple
+    of arrays (sources, targets[, weights]), a list of edges, an edge table of pandas, Polars or Arrow, an AnnData, or a
+    NetworkX or igraph graph.
     """
     check_names("cluster", CLUSTER_OPTIONS, options)
     keywords = _given(options)

@@ -54,6 +54,8 @@ def watched(call: Callable[[_core.Watch], Value], quiet: bool = False) -> Value:
                 LOG.info("%s", progress)
     finally:
         watch.cancel()
+        if thread in threading.enumerate() and not thread.is_alive():  # interrupted as it was starting
+            done.wait(1)
         if thread.is_alive():
             thread.join()  # so that memory is freed and unfinished files are removed
     if errors:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 LARGEST_NEG_LOG: float
+LEAST_DISTANCE: float
 MAX_NODES: int
 
 class Option:
@@ -17,7 +18,7 @@ class Option:
     default: str
     help: str
     placeholder: str
-    takes_sweep: bool
+    takes_list: bool
     chooses_method: bool
 
 class Job:
@@ -33,7 +34,11 @@ class Watch:
 
 class Graph:
     def names(self) -> list[str]: ...
+    def what_was_read(self) -> str: ...
     def original_numbers(self) -> NDArray[np.uint64]: ...
+
+class Origin:
+    def __init__(self, columns: list[bytes], warnings: list[bytes], /) -> None: ...
 
 class Grouping:
     def __init__(self, groups: Sequence[Sequence[int]], names: list[bytes], unmatched: int, /) -> None: ...
@@ -62,12 +67,20 @@ def graph_of_edges(
     targets: NDArray[np.uint32],
     weights: NDArray[np.float32],
     names: list[bytes],
+    origin: Origin,
     job: Job,
     watch: Watch,
     /,
 ) -> Graph: ...
 def graph_of_rows(
-    offsets: NDArray[np.uint64], targets: NDArray[np.uint32], weights: NDArray[np.float32], job: Job, watch: Watch, /
+    offsets: NDArray[np.uint64],
+    targets: NDArray[np.uint32],
+    weights: NDArray[np.float32],
+    names: list[bytes],
+    origin: Origin,
+    job: Job,
+    watch: Watch,
+    /,
 ) -> Graph: ...
 def run_job(job: Job, graph: Graph, watch: Watch, /) -> Run: ...
 def score(job: Job, graph: Graph, clusters: bytes, given: Mapping[str, Grouping], watch: Watch, /) -> str: ...

@@ -1,4 +1,4 @@
-"""Edge arrays, edge tables and other libraries' graphs, each turned into numbered edges."""
+"""Edge arrays and other libraries' graphs, each turned into numbered edges."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from entrain import _core
 from entrain._errors import InputError
 
 # A number is a node's place in the result. Far more nodes than edges means that the numbers were meant as names.
@@ -26,6 +25,7 @@ class Edges:
     weights: Array | None
     names: Array | None = None  # None where nodes go by their numbers
     undirected: bool = False  # whatever the option `direction` says
+    columns: Sequence[Hashable] = ()  # of a table: the source, the target and perhaps the weight
 
 
 def objects(values: Iterable[object]) -> Array:
@@ -46,7 +46,7 @@ def _as_column(values: Any) -> Array:
     return np.array(column.tolist()) if all(isinstance(each, int | np.integer) for each in column) else column
 
 
-def _end_by_end(sources: Array, targets: Array) -> Array:
+def end_by_end(sources: Array, targets: Array) -> Array:
     """In the order of a file, which is the order that names are numbered in."""
     if len(sources) > 0 and (isinstance(sources[0], str) or isinstance(targets[0], str)):
         # read_csv may give 7 in one column and "7" in the other.
@@ -79,9 +79,12 @@ def from_columns(columns: Sequence[Any]) -> Edges:
     weights = rest[0] if rest else None
     if len(sources) > 0 and sources.dtype.kind in "iuf" and targets.dtype.kind in "iuf":
         return Edges(_count_numbered(sources, targets), sources, targets, weights)
+    return from_names(sources, targets, weights)
 
+
+def from_names(sources: Array, targets: Array, weights: Array | None) -> Edges:
     numbers: dict[Hashable, int] = {}
-    ends = np.array([numbers.setdefault(name, len(numbers)) for name in _end_by_end(sources, targets).tolist()])
+    ends = np.array([numbers.setdefault(name, len(numbers)) for name in end_by_end(sources, targets).tolist()])
     if any(map(is_missing, numbers)):
         raise InputError("an edge has a missing node (None or NaN); drop such edges")
     return Edges(len(numbers), ends[0::2], ends[1::2], weights, objects(numbers))
@@ -90,8 +93,8 @@ def from_columns(columns: Sequence[Any]) -> Edges:
 def from_array(array: Array) -> Edges:
     if array.ndim != 2 or array.shape[1] not in (2, 3):
         raise InputError(
-            f"an array of edges has 2 or 3 columns, but this one's shape is {array.shape}. Pass an adjacency matrix as"
-            " scipy.sparse.csr_array(matrix), and a row of sources and a row of targets as tuple(array)"
+            f"an array is square, or has 2 or 3 columns of edges, but this one's shape is {array.shape}. Pass"
+            " a row of sources and a row of targets as tuple(array)"
         )
     return from_columns(list(np.asarray(array).T))
 
@@ -100,69 +103,6 @@ def from_list(rows: list[Any]) -> Edges:
     if any(isinstance(row, str) or not hasattr(row, "__len__") or len(row) != len(rows[0]) for row in rows):
         raise InputError("a list must hold edges, all (source, target) or all (source, target, weight)")
     return from_columns(list(zip(*rows, strict=True)) if rows else [[], []])
-
-
-def chosen_column(labels: list[Hashable], keywords: Keywords, option: str) -> int | None:
-    wanted = keywords.get(option)
-    if wanted is None:
-        return None
-    if wanted in labels:
-        return labels.index(wanted)
-    if str(wanted).isdecimal() and 1 <= int(wanted) <= len(labels):
-        return int(wanted) - 1
-    raise InputError(f"{option} is {wanted!r}, but the table's columns are {labels}")
-
-
-def starts_with_index(table: Any) -> bool:
-    """As read_csv gives back what to_csv saved, or as reset_index leaves it."""
-    label = str(table.columns[0])
-    return label in ("", "Unnamed: 0") or (label == "index" and bool(table.iloc[:, 0].is_unique))
-
-
-def _table_columns(table: Any, keywords: Keywords) -> list[int]:
-    """The places of the source, the target and, if there is one, the weight."""
-    labels = list(table.columns)
-    unweighted = keywords.get("weight_column") == "none"
-    titles = [str(label).encode(errors="replace") for label in labels]
-    source, target = (chosen_column(labels, keywords, option) for option in ("source_column", "target_column"))
-    if named := _core.end_columns(titles):
-        # In "Drug,Target,Source", the source is the database that a row came from.
-        if source is None and 0 < named[1] < named[0] and not starts_with_index(table):
-            raise InputError(f"say which of {labels} hold the nodes with source_column and target_column")
-        if source is None and target != named[0]:
-            source = named[0]
-        if target is None and source != named[1]:
-            target = named[1]
-    weight = None if unweighted else chosen_column(labels, keywords, "weight_column")
-    if weight is None:
-        weight = next((at for at, title in enumerate(titles) if title.lower() == b"weight"), None)
-    free = [at for at in range(len(labels)) if at not in (source, target, weight)]
-    ends_missing = (source, target).count(None)
-    if 0 in free and len(free) > ends_missing and starts_with_index(table):
-        free.remove(0)
-    if len(free) < ends_missing:
-        raise InputError(f"an edge table needs two columns of nodes, but its columns are {labels}")
-    chosen = [free.pop(0) if at is None else at for at in (source, target)]
-    if weight is None and not unweighted and free:
-        if len(free) > 1 or not _core.may_be_weight(titles[free[0]]) or table.dtypes.iloc[free[0]].kind not in "iuf":
-            raise InputError(f"say which of {[labels[at] for at in free]} is the weight with weight_column, or 'none'")
-        weight = free[0]
-    chosen += [] if weight is None or unweighted else [weight]
-    if len(set(chosen)) < len(chosen):
-        raise InputError("source_column, target_column and weight_column must be different columns")
-    return chosen
-
-
-def from_table(table: Any, keywords: Keywords) -> Edges:
-    import pandas
-
-    sources, targets, *weights = (table.iloc[:, at].to_numpy() for at in _table_columns(table, keywords))
-    ends, names = pandas.factorize(_end_by_end(sources, targets))
-    if (ends < 0).any():
-        raise InputError(
-            f"row {table.index[ends.argmin() // 2]} of the table has a missing node; drop it with dropna()"
-        )
-    return Edges(len(names), ends[0::2], ends[1::2], weights[0] if weights else None, np.asarray(names))
 
 
 def _attribute_weights(values: list[object], keywords: Keywords) -> Array | None:

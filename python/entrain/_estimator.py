@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 try:
-    from scipy.sparse import csr_array
     from sklearn.base import BaseEstimator, ClusterMixin
     from sklearn.utils import check_array
 except ModuleNotFoundError as error:
     raise ImportError("entrain.GraphClustering needs scikit-learn: pip install scikit-learn") from error
 
 from entrain._api import cluster
+from entrain._errors import InputError
+from entrain._matrices import require_square
 from entrain._options import ESTIMATOR_OPTIONS, check_names, default_of, takes
 from entrain._result import Result
 
@@ -25,7 +26,8 @@ if TYPE_CHECKING:
 class GraphClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     """A scikit-learn clusterer for a precomputed affinity, such as a k-nearest-neighbour graph.
 
-    Larger entries mean more alike. Of X[i, j] and X[j, i] the larger counts, unless `repeats` says otherwise.
+    Larger entries mean more alike, unless `max_distance` says that they are distances. Of X[i, j] and
+    X[j, i] the heavier counts, unless `repeats` says otherwise.
     """
 
     __module__ = "entrain"
@@ -44,8 +46,13 @@ class GraphClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
 
     def fit(self, X: Any, y: object = None) -> Self:
         """X is square, sparse or dense, with a row for each sample. y is ignored."""
-        affinity = csr_array(check_array(X, accept_sparse=["csr"], estimator=self))
-        self.result_ = cluster(affinity, **{name: getattr(self, name, None) for name in ESTIMATOR_OPTIONS})
+        affinity = check_array(X, accept_sparse=["csr"], estimator=self)
+        require_square(affinity.shape)
+        if getattr(self, "min_weight", None) is None and affinity.min() < 0:
+            raise InputError("Negative values in data passed to GraphClustering; min_weight=0 drops them")
+        self.result_ = cluster(
+            affinity, format="matrix", **{name: getattr(self, name, None) for name in ESTIMATOR_OPTIONS}
+        )
         self.labels_, self.n_clusters_ = self.result_.labels, self.result_.clusters
         self.n_features_in_ = affinity.shape[1]
         return self

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from entrain import _core
-from entrain._edges import Array, Keywords, chosen_column, is_missing, starts_with_index
+from entrain._edges import Array, Keywords, is_missing
 from entrain._errors import InputError
 from entrain._graphs import is_instance, name_bytes
 from entrain._result import Result
+from entrain._tables import chosen_column, pandas_table, starts_with_index
 
 Groups = dict[Hashable, list[Any]]
 
@@ -76,7 +77,7 @@ def _label_series(table: Any, keywords: Keywords, what: str) -> Any:
     if table.shape[1] < 2:
         raise InputError(f"{what} needs a column of nodes and then a column of labels")
     at = chosen_column(list(table.columns), keywords, "label_column")
-    first = int(table.shape[1] > 2 and starts_with_index(table))
+    first = int(table.shape[1] > 2 and starts_with_index(pandas_table(table)))
     return table.iloc[:, first + 1 if at is None else at].set_axis(table.iloc[:, first])
 
 

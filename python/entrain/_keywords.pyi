@@ -6,13 +6,15 @@ from os import PathLike
 from typing import Literal, TypedDict
 
 class ClusterOptions(TypedDict, total=False):
-    format: Literal["auto", "edgelist", "csv", "tsv", "matrix", "mtx", "metis", "gml", "graphml", "xgmml", "pajek", "sif", "dimacs", "lgl", "adjlist", "string", "mitab", "konect", "blast", "mcl-abc", "mci"] | None
+    format: Literal["auto", "edgelist", "csv", "tsv", "matrix", "mtx", "metis", "gml", "graphml", "xgmml", "pajek", "sif", "dimacs", "lgl", "adjlist", "string", "mitab", "konect", "blast", "mcl-abc", "mci", "phylip", "npz"] | None
     header: Literal["auto", "yes", "no"] | bool | None
     source_column: str | int | None
     target_column: str | int | None
     weight_column: str | int | None
-    transform: Literal["none", "neg-log10"] | None
+    transform: Literal["auto", "none", "neg-log10", "distance"] | None
+    max_distance: float | None
     min_weight: float | None
+    max_weight: float | None
     direction: Literal["auto", "undirected", "directed"] | None
     repeats: Literal["max", "min", "sum", "mean"] | None
     largest_component: bool | None
@@ -43,7 +45,7 @@ class ClusterOptions(TypedDict, total=False):
     threads: int | None
     memory: str | int | None
     checkpoint: str | PathLike[str] | None
-    device: int | None
+    device: float | str | Iterable[float] | None
     device_memory: str | int | None
     expansion: Literal["auto", "fused", "cusparse"] | None
     output: str | PathLike[str] | None
@@ -53,13 +55,15 @@ class ClusterOptions(TypedDict, total=False):
     quiet: bool | None
 
 class ScoreOptions(TypedDict, total=False):
-    format: Literal["auto", "edgelist", "csv", "tsv", "matrix", "mtx", "metis", "gml", "graphml", "xgmml", "pajek", "sif", "dimacs", "lgl", "adjlist", "string", "mitab", "konect", "blast", "mcl-abc", "mci"] | None
+    format: Literal["auto", "edgelist", "csv", "tsv", "matrix", "mtx", "metis", "gml", "graphml", "xgmml", "pajek", "sif", "dimacs", "lgl", "adjlist", "string", "mitab", "konect", "blast", "mcl-abc", "mci", "phylip", "npz"] | None
     header: Literal["auto", "yes", "no"] | bool | None
     source_column: str | int | None
     target_column: str | int | None
     weight_column: str | int | None
-    transform: Literal["none", "neg-log10"] | None
+    transform: Literal["auto", "none", "neg-log10", "distance"] | None
+    max_distance: float | None
     min_weight: float | None
+    max_weight: float | None
     direction: Literal["auto", "undirected", "directed"] | None
     repeats: Literal["max", "min", "sum", "mean"] | None
     largest_component: bool | None
@@ -78,6 +82,7 @@ class ScoreOptions(TypedDict, total=False):
     annotations: object
 
 class EstimatorOptions(TypedDict, total=False):
+    max_distance: float | None
     min_weight: float | None
     repeats: Literal["max", "min", "sum", "mean"] | None
     method: Literal["flow-merge", "mlrmcl", "mcl", "rmcl", "rsgc", "ocr", "ocr-hk"] | None
@@ -101,6 +106,6 @@ class EstimatorOptions(TypedDict, total=False):
     threads: int | None
     memory: str | int | None
     checkpoint: str | PathLike[str] | None
-    device: int | None
+    device: float | str | Iterable[float] | None
     device_memory: str | int | None
     expansion: Literal["auto", "fused", "cusparse"] | None

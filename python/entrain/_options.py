@@ -27,7 +27,7 @@ SCORE_OPTIONS = {
 ESTIMATOR_OPTIONS = {
     name: option
     for name, option in OPTIONS.items()
-    if option.group in ("Method", "Engine") or name in ("min_weight", "repeats")
+    if option.group in ("Method", "Engine") or name in ("min_weight", "max_distance", "repeats")
 }
 
 
@@ -53,7 +53,7 @@ def _text_of(option: _core.Option, value: object) -> bytes:
             return str(int(value)).encode()
         if isinstance(value, numbers.Real):
             return repr(float(value)).encode()
-        if option.takes_sweep and isinstance(value, Iterable):
+        if option.takes_list and isinstance(value, Iterable):
             return b",".join(_text_of(option, each) for each in value)
     wanted = "True or False" if option.kind == "bool" else option.allowed or "text"
     raise TypeError(f"{option.name} must be {wanted}, not {type(value).__name__}")

@@ -12,7 +12,7 @@ from entrain import _core
 from entrain._calls import watched
 from entrain._errors import InputError
 from entrain._graphs import Graph
-from entrain._options import encoded
+from entrain._options import encoded, in_keywords
 
 if TYPE_CHECKING:
     import pandas
@@ -59,6 +59,11 @@ class Result:
     def summary(self) -> dict[str, Any]:
         """What --summary writes: the graph, the options, what the method chose, the engine and the time."""
         return dict(json.loads(watched(lambda _: self._kept()[1].summary())))
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of the reading and of the run."""
+        return [in_keywords(message) for message in self.summary.get("warnings", [])]
 
     def to_frame(self) -> pandas.DataFrame:
         """The columns node and cluster, and outlier if the method finds them."""

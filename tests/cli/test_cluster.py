@@ -21,7 +21,7 @@ def test_labels_and_summary(entrain, karate, tmp_path):
     edges = [line.split() for line in karate.read_text().splitlines() if not line.startswith("#")]
     assert header == ["node", "cluster"]
     assert [name for name, _ in rows] == list(dict.fromkeys(name for edge in edges for name in edge))
-    assert re.fullmatch(r"entrain: 2 clusters .* on cpu .* s, .* MB\n", done.stderr)
+    assert re.fullmatch(r"entrain: read as .*\nentrain: 2 clusters .* on cpu .* s, .* MB\n", done.stderr)
 
     summary = json.loads((tmp_path / "s.json").read_text())
     expected = {"nodes": 34, "edges": 78, "components": 1, "clusters": 2, "converged": True, "backend": "cpu"}

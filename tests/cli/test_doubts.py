@@ -48,18 +48,18 @@ MISREAD = {
     "milliseconds": (table(lambda a, b: (a, b, 1_700_000_000_000 + b)), "", "Unix times", "--weight-column none"),
     "rounded e-values": (table(lambda a, b: (a, b, 0.0 if a % 2 else 2e-6)), "", "e-values", "--transform neg-log10"),
     "mild e-values": (table(lambda a, b: (a, b, 1e-8 if a else 1e-3)), "", "e-values", "--transform neg-log10"),
-    "TM-scores": (table(lambda a, b: hit(a, b, 0.8)), "", "TM-scores", "--weight-column 12"),
+    "TM-scores": (table(lambda a, b: hit(a, b, 0.8)), "", "TM-scores", "--transform none"),
     "named distances": (
         table(lambda a, b: (a, b, 0.1), ["from", "to", "mash_distance"]),
         "",
         "distances",
-        "--weight-column none",
+        "--transform distance",
     ),
     "zero loops": (
         table(lambda a, b: (f"g{a}", f"g{b}", b - a), pairs=WITH_LOOPS),
         "",
         "distances",
-        "--weight-column none",
+        "--transform distance",
     ),
 }
 

@@ -55,9 +55,10 @@ void mutate(std::string& text, const std::string& donor, std::mt19937& random) {
 TEST(Fuzz, TheSeedsReachEveryReader) {
   std::set<std::string> formats;
   for (const std::string& seed : seed_files()) formats.insert(read_in_every_way(seed, 0));
-  EXPECT_THAT(formats, ::testing::IsSupersetOf({"edgelist",  "csv",   "tsv",   "matrix", "mtx",   "metis",  "gml",
-                                                "graphml",   "pajek", "sif",   "string", "mitab", "konect", "blast",
-                                                "cytoscape", "mci",   "xgmml", "dimacs", "lgl",   "adjlist"}));
+  EXPECT_THAT(formats, ::testing::IsSupersetOf({"edgelist", "csv",     "tsv",       "matrix", "mtx",    "metis",
+                                                "gml",      "graphml", "pajek",     "sif",    "string", "mitab",
+                                                "konect",   "blast",   "cytoscape", "mci",    "xgmml",  "dimacs",
+                                                "lgl",      "adjlist", "phylip",    "npz"}));
 }
 
 TEST(Fuzz, DamagedFilesAreReadOrRefused) {

@@ -27,12 +27,12 @@ std::string file_in_memory(std::string_view bytes) {
 }
 
 Options options_for(unsigned choice) {
-  constexpr std::array kFormats{"auto",  "edgelist", "csv",   "tsv",   "matrix", "mtx",   "metis",
-                                "gml",   "graphml",  "pajek", "sif",   "string", "mitab", "konect",
-                                "blast", "mcl-abc",  "mci",   "xgmml", "dimacs", "lgl",   "adjlist"};
+  constexpr std::array kFormats{"auto",    "edgelist", "csv",    "tsv",    "matrix",  "mtx",    "metis", "gml",
+                                "graphml", "pajek",    "sif",    "string", "mitab",   "konect", "blast", "mcl-abc",
+                                "mci",     "xgmml",    "dimacs", "lgl",    "adjlist", "phylip", "npz"};
   Options options;
   options.format = choice % 2 == 0 ? "auto" : kFormats[choice / 2 % kFormats.size()];
-  const unsigned other = choice / 2 % 16;
+  const unsigned other = choice / 2 % 19;
   if (other == 1) options.header = "yes";
   if (other == 2) options.header = "no";
   if (other == 3) options.weight_column = "none";
@@ -48,6 +48,9 @@ Options options_for(unsigned choice) {
   if (other == 13) options.encoding = "gbk";
   if (other == 14) options.transform = "neg-log10";
   if (other == 15) options.largest_component = true;
+  if (other == 16) options.transform = "distance";
+  if (other == 17) options.max_distance = 1;
+  if (other == 18) options.max_weight = 2;
   return options;
 }
 

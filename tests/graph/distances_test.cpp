@@ -1,5 +1,6 @@
 // RSGC's dissimilarities and the edge betweenness, against the paper and against their definitions.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <gmock/gmock.h>
 
 #include <cmath>

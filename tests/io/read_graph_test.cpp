@@ -1,6 +1,6 @@
 #include "io/read_graph.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include "tests/support/fixtures.h"

@@ -204,7 +204,7 @@ def with_a_wild_index():
         (scipy.sparse.csr_array([[0, 1], [-2, 0]]), {}, "joins 1 and 0: the weight -2 is negative; min_weight=0"),
         (scipy.sparse.csr_array([[0, 1j], [0, 0]]), {}, "real numbers"),
         (with_a_wild_index(), {}, "out of range"),
-        (np.ones((5, 5)), {}, "csr_array"),
+        (np.ones((5, 4)), {}, "square, or has 2 or 3 columns"),
         (np.array([[0.5, 1]]), {}, "whole numbers"),
         (np.array([[0, -1]]), {}, "node -1"),
         (np.array([[0, 1_900_000_000]]), {}, "If they are names"),

@@ -1,5 +1,5 @@
 // Clusterings that know nodes by number: mcl's native matrix and Pajek's partition.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "io/groupings.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // Chooses a table's columns: as the options say, or else the header, or else the first three.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
@@ -45,10 +45,8 @@ class ColumnChoice {
       fail(fmt::format("column {} can't be both a node and the weight; check --weight-column", layout_.weight + 1));
     }
     choose_direction();
+    if (title_of(layout_.source) == "_start") layout_.node = column_named(names_, "_id");
     limit_cells();
-    const std::string_view weight = cell_at(names_, layout_.weight);
-    layout_.weight_is_e_value = layout_.kind == RowKind::blast && bare_word(weight) == "evalue";
-    warn_if_backwards(weight);
     if (head_.first_row > head_.titles) {
       layout_.source_title = cell_at(names_, layout_.source);
       layout_.target_title = cell_at(names_, layout_.target);
@@ -65,19 +63,6 @@ class ColumnChoice {
 
   SampleRows body() const { return sample_.rows_from(head_.first_row); }
   bool holds_numbers(std::size_t column) const { return sample_.holds_numbers(column, head_.first_row); }
-
-  void warn_if_backwards(std::string_view weight) const {
-    if (options_.transform == "neg-log10" || layout_.weight_is_e_value) return;
-    const std::string word = bare_word(weight);
-    const std::string cause = in_quotes(weight) + " is the weight, so larger means more alike; ";
-    if (is_one_of(word, "cost length") && options_.weight_column.empty()) {
-      warn(cause + "--weight-column none ignores it");
-    } else if (is_one_of(word,
-                         "pvalue pval evalue eval qvalue qval padj padjust pvaladj adjp adjpval adjpvalue "
-                         "adjustedpvalue fdr")) {
-      warn(cause + "--transform neg-log10 turns it round");
-    }
-  }
 
   std::string title_of(std::size_t column) const {
     return cell_at(names_, column).empty() ? std::to_string(column + 1) : std::string(names_[column]);

@@ -34,11 +34,11 @@ struct TableLayout {
   std::size_t weight = 2;
   std::size_t direction = kNoColumn;
   std::size_t relation = kNoColumn;
+  std::size_t node = kNoColumn;  // of a row without ends, as Neo4j exports a node
   std::size_t most_cells = kMostColumns;
 
   std::string weight_key;  // within the weight's cell
   bool weight_is_required = false;
-  bool weight_is_e_value = false;
 
   // The header's cells at the two ends, by which it is known when joined files repeat it. Empty without one.
   std::string source_title;

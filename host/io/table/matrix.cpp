@@ -1,10 +1,9 @@
 #include "io/table/matrix.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "graph/name_index.h"
-#include "io/decimal_marks.h"
-#include "io/limits.h"
+#include "io/matrix_entries.h"
 #include "io/table/records.h"
 
 namespace entrain {
@@ -31,7 +30,7 @@ class MatrixReader {
       fail(fmt::format("the matrix has {} but {}; it may be truncated, or not be an adjacency matrix",
                        counted(shape_.size, "column"), counted(rows_, "row")));
     }
-    builder_.note(Arrow::one_way);
+    entries_.finish();
     return std::move(builder_).finish(final_names());
   }
 
@@ -77,11 +76,7 @@ class MatrixReader {
     }
     const NodeId node = node_of_row();
     ++rows_;
-    for (NodeId column = 0; column < entries.size(); ++column) {
-      const std::string_view entry = entries[column];
-      if (entry.empty() || entry == "0" || entry == "NA" || (column == node && entry == "-")) continue;
-      if (builder_.weights().number_in(entry, line_) != 0) builder_.add(node, column, entry, line_, Arrow::one_way);
-    }
+    for (NodeId column = 0; column < entries.size(); ++column) entries_.add(node, column, entries[column], line_);
   }
 
   Names final_names() {
@@ -98,6 +93,7 @@ class MatrixReader {
   Dialect dialect_;
   MatrixShape shape_;
   GraphBuilder builder_;
+  MatrixEntries entries_{builder_};
   Cells cells_;
   std::uint64_t line_ = 0;
 

@@ -2,6 +2,7 @@
 #include "io/decimal_marks.h"
 #include "io/doubts.h"
 #include "io/formats.h"
+#include "io/table/column_names.h"
 #include "io/table/layout.h"
 #include "io/table/matrix.h"
 
@@ -72,7 +73,8 @@ class TableReader {
     if (layout.warns_of_hashes && head.names.empty()) warn_of_comment_like_edge();
     origin.format = layout.format;
     origin.header = head.first_row > head.titles;
-    if (layout.weight_is_e_value) builder_.weights().expect_e_values();
+    if (layout.kind == RowKind::blast && bare_word(origin.weight_column) == "evalue")
+      builder_.weights().expect_e_values();
     if (!head.names.empty() || layout.dialect.is_punctuated()) builder_.weights().expect_on_every_edge();
     if (layout.weight != kNoColumn) find_decimal_mark(head.first_row, layout.weight, layout.weight + 1);
     const bool may_be_header =

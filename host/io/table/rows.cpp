@@ -1,6 +1,6 @@
 #include "io/table/rows.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace entrain {
 namespace {
@@ -45,6 +45,8 @@ Row RowReader::read(std::string_view record, std::uint64_t line) {
   Row row{cell_at(cells_, layout_.source), cell_at(cells_, layout_.target), trimmed(cell_at(cells_, layout_.weight)),
           layout_.arrow};
   if (layout_.skips_lone_names && cells_.size() == 1) return {{}, {}, {}, {}, Row::Holds::lone_name};
+  if (const auto node = cell_at(cells_, layout_.node); !node.empty() && row.source.empty() && row.target.empty())
+    return {node, node, {}, row.arrow, Row::Holds::only_nodes};
   if (row.source.empty() || row.target.empty()) {
     source_.fail(line, "an edge needs two node names, but the line is " + in_quotes(record) +
                            "; complete or remove it, or check --delimiter");

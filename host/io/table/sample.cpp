@@ -1,6 +1,6 @@
 #include "io/table/sample.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "job/budget/budget.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>

@@ -1,6 +1,6 @@
 #include "job/budget/long_run.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

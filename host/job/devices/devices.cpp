@@ -1,6 +1,6 @@
 #include "job/devices/devices.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "backend/cpu/backend.h"
 #include "backend/cuda_library.h"

@@ -1,6 +1,6 @@
 #include "job/devices/gpu_trials.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 #include <cmath>

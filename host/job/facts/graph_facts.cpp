@@ -42,6 +42,7 @@ Json graph_facts(const Job& job, const GraphData& graph) {
                 {"merged_repeats", graph.origin.repeats},
                 {"dropped_by_min_weight", graph.origin.below_min_weight},
                 {"dropped_rows", graph.origin.dropped_rows}});
+  if (job.max_distance) facts["dropped_by_max_distance"] = graph.origin.past_max_distance;
   if (job.max_neighbours) {
     facts.update({{"dropped_by_max_neighbours", graph.origin.past_max_neighbours},
                   {"stranded_nodes", graph.stranded.nodes.size()}});

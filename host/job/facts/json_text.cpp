@@ -1,6 +1,6 @@
 #include "job/facts/json_text.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -48,6 +48,7 @@ Json options_json(const Job& job) {
         },
         spec.field);
   }
+  if (!job.devices.empty()) options["device"] = job.devices;
   options["method"] = method_of(job).name;
   return options;
 }
@@ -58,7 +59,7 @@ std::string json_text(const Json& facts) { return facts.dump(2, ' ', false, Json
 std::string plain_text(const Json& facts) {
   std::string lines;
   for (const auto& [key, value] : facts.items()) {
-    if (key.ends_with("version")) continue;
+    if (key.ends_with("version") || key == "warnings") continue;
     lines += line_for(key, value.is_object() ? Json::object() : value);
     if (!value.is_object()) continue;
     for (const auto& inner : value.items()) {

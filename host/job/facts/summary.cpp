@@ -1,6 +1,6 @@
 #include "job/facts/summary.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>
@@ -72,7 +72,8 @@ Json summary_json(const Job& job, const GraphData& graph, const JobOutcome& outc
                   {"backend_reason", result.backend_reason},
                   {"threads", outcome.threads},
                   {"seconds", outcome.seconds},
-                  {"peak_memory_bytes", outcome.peak_memory_bytes}});
+                  {"peak_memory_bytes", outcome.peak_memory_bytes},
+                  {"warnings", outcome.warnings}});
   return summary;
 }
 
@@ -88,6 +89,14 @@ std::string report_text(const Job& job, const GraphData& graph, const JobOutcome
   for (std::string* path : {&shown.graph, &shown.tab}) *path = std::filesystem::path(*path).filename();
   shown.checkpoint.clear();
   Json summary = summary_json(shown, graph, outcome);
+  for (Json& warning : summary["warnings"]) {
+    auto& text = warning.get_ref<std::string&>();
+    for (const std::filesystem::path path : {job.graph, job.tab, job.checkpoint}) {
+      const std::string folder = path.parent_path() / "";
+      const std::size_t at = folder.empty() ? std::string::npos : text.find(path.native());
+      if (at != std::string::npos) text.erase(at, folder.size());
+    }
+  }
   for (const OptionSpec& spec : option_table()) {
     if (spec.group == OptionGroup::output || !spec.applies_to(method_of(job).name))
       summary["options"].erase(std::string(spec.name));
@@ -103,7 +112,8 @@ std::string info_text(const Job& job, const GraphData& graph, bool as_json) {
   const MemoryEstimate estimate = estimate_memory(graph, costliest, Context(job.threads));
   facts.update({{"memory_estimate_bytes", std::max(estimate.peak, reading)},
                 {"sufficient_budget_bytes", std::max(estimate.enough, reading)},
-                {"device_memory_estimate_bytes", estimate.device}});
+                {"device_memory_estimate_bytes", estimate.device},
+                {"warnings", graph.origin.warnings}});
   return as_json ? json_text(facts) : plain_text(facts);
 }
 

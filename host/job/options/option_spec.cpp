@@ -1,5 +1,5 @@
 // What is done with the option table: parsing, checking and describing.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <stdexcept>
@@ -33,8 +33,8 @@ std::vector<std::string_view> values_between_commas(std::string_view text) {
   return values;
 }
 
-// Whether the text asks for a sweep. Its values are checked like single ones.
-bool set_sweep(const OptionSpec& spec, Job& job, std::string_view text, std::string_view spelling) {
+// Whether the text is a list. Its values are checked like single ones.
+bool set_list(const OptionSpec& spec, Job& job, std::string_view text, std::string_view spelling) {
   const std::vector<std::string_view> values = values_between_commas(text);
   if (values.size() > kMostSweptValues) {
     throw InputError(fmt::format("{} takes at most {} values, not {}", spelling, kMostSweptValues, values.size()));
@@ -42,12 +42,13 @@ bool set_sweep(const OptionSpec& spec, Job& job, std::string_view text, std::str
   if (values.size() > 1) {
     for (const std::string_view value : values) {
       const std::optional<double> number = parse_real(value);
-      if (number && *number >= spec.lowest && *number <= spec.highest) continue;
+      const bool is_of_its_kind = takes_whole_number(spec) ? parse_integer<int>(value).has_value() : number.has_value();
+      if (is_of_its_kind && *number >= spec.lowest && *number <= spec.highest) continue;
       throw InputError(fmt::format("each value of {} must be a number from {} to {}, not {}", spelling, spec.lowest,
                                    spec.highest, in_quotes(value)));
     }
   }
-  job.*spec.list = values.size() > 1 || (spec.takes_auto() && text == kAutomaticInflation) ? text : "";
+  job.*spec.list = values.size() > 1 || text == spec.list_word() ? text : "";
   return !(job.*spec.list).empty();
 }
 
@@ -80,8 +81,11 @@ bool OptionSpec::applies_to(std::string_view method) const {
 std::string OptionSpec::allowed() const {
   if (!takes_text(*this) && !is_switch()) {
     const std::string_view kind = takes_whole_number(*this) ? "a whole number" : "a number";
-    std::string_view others = takes_sweep() ? ", or several with commas between them" : "";
-    if (takes_auto()) others = ", several with commas between them, or auto";
+    std::string others;
+    if (takes_list()) {
+      others = list_word().empty() ? ", or several with commas between them"
+                                   : fmt::format(", several with commas between them, or {}", list_word());
+    }
     return fmt::format("{} from {:.10g} to {:.10g}{}", kind, lowest, highest, others);
   }
   if (placeholder == kSizePlaceholder) return "a size such as 500M or 4G";
@@ -93,7 +97,7 @@ std::string OptionSpec::allowed() const {
 }
 
 std::optional<std::string> OptionSpec::text_in(const Job& job) const {
-  if (takes_sweep() && !(job.*list).empty()) return job.*list;
+  if (takes_list() && !(job.*list).empty()) return job.*list;
   return std::visit(
       [&]<class Value>(Value Job::*member) -> std::optional<std::string> {
         if constexpr (requires(Value value) { value.has_value(); }) {
@@ -112,7 +116,7 @@ std::string OptionSpec::default_text() const {
 
 void OptionSpec::set(Job& job, std::string_view text, std::string_view spelling) const {
   if (chooses_method() && !is_method() && job.method.empty()) job.method = kFormerDefault;
-  if (takes_sweep() && set_sweep(*this, job, text, spelling)) return;
+  if (takes_list() && set_list(*this, job, text, spelling)) return;
   const auto require = [&](bool condition) {
     if (!condition) throw InputError(fmt::format("{} must be {}, not {}", spelling, allowed(), in_quotes(text)));
   };
@@ -175,6 +179,9 @@ void check_options(const Job& job) {
   }
   if (job.clusters && (job.resolution || !job.resolutions.empty())) {
     throw InputError("--clusters and --resolution both set the scale; leave out one");
+  }
+  if (job.max_distance && job.transform != "auto" && job.transform != "distance") {
+    throw InputError("--max-distance reads the values as distances; leave out --transform");
   }
   if (job.runs > 1 && job.preset != "paper") {
     throw InputError("--runs needs --preset paper; without it, eight draws are always combined");

@@ -38,8 +38,11 @@ struct OptionSpec {
 
   std::string flag() const;
   bool is_switch() const { return std::holds_alternative<bool Job::*>(field); }
-  bool takes_sweep() const { return list != nullptr; }
+  bool takes_list() const { return list != nullptr; }
+  bool takes_sweep() const { return takes_list() && list != &Job::devices; }
   bool takes_auto() const { return list == &Job::inflations; }
+  // What stands for a whole list, if anything does.
+  std::string_view list_word() const { return takes_auto() ? kAutomaticInflation : takes_sweep() ? "" : "all"; }
   bool is_method() const { return field == Field(&Job::method); }
   // Whether giving it can change the method even at its default value.
   bool chooses_method() const { return is_method() || field == Field(&Job::inflation); }

@@ -1,5 +1,5 @@
 // The public functions.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <unordered_map>
 #include <utility>

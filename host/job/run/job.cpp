@@ -1,6 +1,6 @@
 #include "job/run/job.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 #include <deque>
@@ -81,7 +81,9 @@ class PendingOutputs {
   std::deque<OutputFile> files_;
 };
 
-JobOutcome cluster_and_write(const Job& job, const Graph& graph, const Observer& observer, Clock::time_point start) {
+JobOutcome cluster_and_write(const Job& job, const Graph& graph, const Observer& caller, Clock::time_point start) {
+  std::vector<std::string> warnings = GraphData::of(graph).origin.warnings;
+  const Observer observer = Context(job.threads, caller).keeping_warnings_in(warnings);
   const Context context(job.threads, observer);
   SweepResults runs;
   if (swept_list(job).empty()) {
@@ -108,7 +110,8 @@ JobOutcome cluster_and_write(const Job& job, const Graph& graph, const Observer&
                      .threads = context.threads(),
                      .seconds = std::chrono::duration<double>(Clock::now() - start).count(),
                      .peak_memory_bytes = peak_memory_bytes(),
-                     .sweep = std::move(runs.sweep)};
+                     .sweep = std::move(runs.sweep),
+                     .warnings = warnings};
   for (const std::size_t at : kept) {
     outcome.result = std::move(runs.results[at]);
     if (!swept_list(job).empty()) outcome.swept_value = values[at];

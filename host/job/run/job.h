@@ -20,6 +20,7 @@ struct JobOutcome {
   // Only after a sweep: its rows, and the value that gave `result`.
   Sweep sweep = {};
   std::optional<double> swept_value = {};
+  std::vector<std::string> warnings = {};  // of the reading too
 };
 
 // An output's name, with the value in place of each "{inflation}" or "{resolution}", whichever the job's method takes.

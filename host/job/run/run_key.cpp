@@ -1,6 +1,6 @@
 #include "job/run/run_key.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "job/methods.h"
 #include "job/options/option_table.h"

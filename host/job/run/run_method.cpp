@@ -1,6 +1,6 @@
 #include "job/run/run_method.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

@@ -1,6 +1,6 @@
 #include "job/score/score.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

@@ -15,9 +15,12 @@ function drawHeadline() {
     counted(summary.iterations, "iteration"),
     `${summary.seconds.toFixed(2)} s on ${summary.backend} (${summary.device})`,
   ].filter(Boolean).join(" · ");
-  byId("warning").hidden = summary.converged;
-  byId("warning").textContent = `The run had not converged after ${
+  const unfinished = `The run had not converged after ${
       counted(summary.iterations, "iteration")}, and the clusters are those found so far.`;
+  const warnings = summary.warnings.filter((text) => summary.converged || !text.includes("converge"));
+  if (!summary.converged) warnings.push(unfinished);
+  byId("warning").hidden = warnings.length === 0;
+  byId("warning").append(...warnings.map((text) => html("p", {}, text)));
 }
 
 function drawFigures(level) {
