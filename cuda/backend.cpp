@@ -9,7 +9,7 @@
 namespace entrain::gpu {
 namespace {
 
-class CudaBackend final : public Backend {
+class CudaBackend final : public GpuBackend {
  public:
   CudaBackend(int index, const Options& options)
       : expansion_(options.expansion), device_(index, parse_bytes(options.device_memory).value_or(0)) {}
@@ -20,6 +20,12 @@ class CudaBackend final : public Backend {
   std::unique_ptr<FlowEngine> flow_engine(const ColumnStream& flow, const Pruning& pruning,
                                           const Context& context) override {
     return make_flow_engine(flow, pruning, expansion_, device_, context);
+  }
+
+  std::unique_ptr<Lane> open_lane(int lanes, NodeId size, const Pruning& pruning, const Context& context) override {
+    device_.trim();
+    return make_lane(device_.index(), std::max<std::uint64_t>(1, device_.budget_bytes() / lanes), size, pruning,
+                     expansion_, context);
   }
 
   std::unique_ptr<RegularisedEngine> regularised_engine(const Csr& flow, const Csr& walk,
@@ -51,7 +57,7 @@ class CudaBackend final : public Backend {
   Device device_;
 };
 
-std::unique_ptr<Backend> make_backend(int index, const Options& options) {
+std::unique_ptr<GpuBackend> make_backend(int index, const Options& options) {
   return std::make_unique<CudaBackend>(index, options);
 }
 

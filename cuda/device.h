@@ -1,4 +1,5 @@
-// One GPU: its stream, its memory budget and typed buffers. All work goes through that one stream, in order.
+// A stream of one GPU, its memory budget and typed buffers. All work goes through that stream, in order. One thread at
+// a time may use it, and any call makes the GPU that thread's current one.
 #pragma once
 
 #include <cuda_runtime_api.h>
@@ -26,12 +27,21 @@ class Device {
   ~Device();
 
   const cudaDeviceProp& properties() const { return properties_; }
-  cudaStream_t stream() const { return stream_; }
+  int index() const { return index_; }
+  void make_current() const { check(cudaSetDevice(index_), "start"); }
+  cudaStream_t stream() const {
+    make_current();
+    return stream_;
+  }
   std::uint64_t budget_bytes() const { return budget_; }
   std::uint64_t free_bytes() const { return budget_ - used_; }
 
+  // Throws DeviceFull unless that much is within the budget once `released` bytes are.
+  void require_free(std::uint64_t bytes, std::uint64_t released = 0) const;
   void* allocate(std::size_t bytes);
   void release(void* block, std::size_t bytes) noexcept;
+  // Hands what its pool holds unused back to the driver.
+  void trim() const;
 
   // Host memory is pageable, so CUDA is done with it on return: a copy to the host waits for all queued work.
   void copy(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind) const;
@@ -40,6 +50,7 @@ class Device {
  private:
   cudaError_t try_allocation(void*& block, std::size_t bytes) const;
 
+  int index_;
   cudaMemPool_t pool_ =
       nullptr;  // our own, so that the process's other users of CUDA keep theirs; null if there are none
   cudaDeviceProp properties_{};
@@ -69,6 +80,8 @@ class Buffer {
   }
 
   T* data() const { return data_; }
+  // For kernels that index its first element with `first`.
+  T* counted_from(std::size_t first) const { return data_ - first; }
   std::size_t size() const { return size_; }
   std::size_t bytes() const { return size_ * sizeof(T); }
 

@@ -6,6 +6,7 @@
 #include <cstdint>
 
 #include "backend/flow_engine.h"
+#include "backend/gpus/lane.h"
 #include "backend/regularised_engine.h"
 #include "cuda/device.h"
 
@@ -14,30 +15,22 @@ namespace entrain::gpu {
 // What CUDA's 64-bit atomics take.
 using Count = unsigned long long;
 
-struct alignas(8) Entry {
-  NodeId row;
-  float value;
-};
-
-// Columns lie wherever there was room when they were finished. The strong entries come first and the faint ones after.
-// Each of the two parts is in order of its rows' buckets, and in no order within a bucket.
-struct alignas(16) ColumnSpan {
-  std::uint64_t start;
-  std::uint32_t length;
-  std::uint32_t strong;
-};
-
 struct MatrixView {
   ColumnSpan* columns;
   Entry* entries;
 };
 
-// Of a column of the left matrix. Masses are in units of 2^-31.
-struct alignas(16) ColumnFacts {
+// Of the entries of a left column that a factor multiplies: its strong ones, or all. Mass is in units of 2^-31.
+struct alignas(16) PartFacts {
   NodeId first_row;
   NodeId last_row;
-  std::uint32_t strong_mass;
+  std::uint32_t length;
   std::uint32_t mass;
+};
+
+struct ColumnFacts {
+  PartFacts strong;
+  PartFacts whole;
 };
 
 // What is known of a column of the product before it is computed.
@@ -93,6 +86,8 @@ struct TableWords {
 // Everything that the kernels of one step, next = prune(left x right), share.
 struct Step {
   NodeId size;
+  NodeId first;  // of the columns to compute, and a multiple of kPanelWidth
+  NodeId count;
   std::uint32_t number;
   MatrixView left;
   MatrixView right;
@@ -114,12 +109,20 @@ struct Step {
 
 inline constexpr unsigned kMostBuckets = 64;
 
-// Copies each column's entries to the same places in `arranged`, in the order that ColumnSpan describes.
+// These two take the step's columns. Copies each one's entries to the same places in `arranged`, in the order that
+// ColumnSpan describes.
 void arrange_columns(const Device& device, const Step& step, MatrixView matrix, Entry* arranged, float faint_mass,
                      bool drops_negligible);
 
 // Notes the facts of each column of `matrix`, and counts the columns that don't sum to 1.
 void survey_columns(const Device& device, const Step& step, MatrixView matrix);
+
+// Makes column i of `listed` column names[i] of the left matrix, and notes its facts.
+void place_columns(const Device& device, const Step& step, MatrixView listed, const Buffer<NodeId>& names);
+
+// Copies the columns from `first` on to their `starts` in `collected`.
+void collect_columns(const Device& device, MatrixView matrix, NodeId first, const Buffer<std::uint64_t>& starts,
+                     Entry* collected);
 
 // flow_plan.cu
 

@@ -10,8 +10,9 @@ constexpr std::uint64_t kLeastProductsForPanel = 16384;  // of each column
 constexpr unsigned kSeenWords = 128;
 
 __global__ void plan_kernel(Step step) {
-  if (warp_in_grid() >= step.size) return;
-  const ColumnSpan factors = step.right.columns[warp_in_grid()];
+  if (warp_in_grid() >= step.count) return;
+  const std::uint64_t column = step.first + warp_in_grid();
+  const ColumnSpan factors = step.right.columns[column];
   NodeId first_row = kNoNode;
   NodeId last_row = 0;
   Count products = 0;
@@ -19,20 +20,20 @@ __global__ void plan_kernel(Step step) {
   for (std::uint32_t at = lane(); at < factors.length; at += kWarpSize) {
     const Entry hop = step.right.entries[factors.start + at];
     if (is_negligible(hop.value)) continue;
-    const ColumnFacts facts = step.left_facts[hop.row];
-    const ColumnSpan source = step.left.columns[hop.row];
+    const ColumnFacts& source = step.left_facts[hop.row];
+    const PartFacts facts = *(at < factors.strong ? &source.whole : &source.strong);
     first_row = min(first_row, facts.first_row);
     last_row = max(last_row, facts.last_row);
-    products += at < factors.strong ? source.length : source.strong;
-    mass += __float2uint_rn(hop.value * static_cast<float>(at < factors.strong ? facts.mass : facts.strong_mass));
+    products += facts.length;
+    mass += __float2uint_rn(hop.value * static_cast<float>(facts.mass));
   }
   first_row = warp_least(first_row);
   last_row = warp_reduce(last_row, Larger());
   products = warp_reduce(products, Plus());
   mass = warp_reduce(mass, Plus());
   if (lane() != 0) return;
-  step.plans[warp_in_grid()] = {products, first_row, products == 0 ? 0 : last_row - first_row + 1};
-  step.masses[warp_in_grid()] = mass;
+  step.plans[column] = {products, first_row, products == 0 ? 0 : last_row - first_row + 1};
+  step.masses[column] = mass;
 }
 
 __device__ Queue own_queue(const Step& step, const ColumnPlan& plan) {
@@ -67,8 +68,8 @@ __device__ bool is_worth_sharing(const Step& step, NodeId first, std::uint32_t* 
 // A thread takes a column, and its warp looks at each panel that may pay.
 __global__ void __launch_bounds__(kBlockThreads) route_kernel(Step step) {
   __shared__ std::uint32_t seen[kBlockThreads / kWarpSize][kSeenWords];
-  const auto column = static_cast<NodeId>(thread_in_grid());
-  const ColumnPlan plan = column < step.size ? step.plans[column] : ColumnPlan{};
+  const auto column = static_cast<NodeId>(step.first + thread_in_grid());
+  const ColumnPlan plan = thread_in_grid() < step.count ? step.plans[column] : ColumnPlan{};
   Queue queue = own_queue(step, plan);
   const bool may_share = plan.products >= kLeastProductsForPanel && queue != kWarpQueue && queue != kWideQueue;
   const unsigned sharers = __ballot_sync(kAllLanes, may_share);
@@ -78,7 +79,7 @@ __global__ void __launch_bounds__(kBlockThreads) route_kernel(Step step) {
     const bool is_panel = is_worth_sharing(step, column - lane() + first, seen[threadIdx.x / kWarpSize]);
     if (is_panel && lane() - first < kPanelWidth) queue = kPanelQueue;
   }
-  if (column >= step.size) return;
+  if (thread_in_grid() >= step.count) return;
   enqueue(step, queue, column, plan);
 
   const ColumnRule& rule = step.rule;
@@ -92,8 +93,8 @@ __global__ void __launch_bounds__(kBlockThreads) route_kernel(Step step) {
 }  // namespace
 
 void plan_columns(const Device& device, const Step& step) {
-  launch_a_warp_each(device, plan_kernel, step.size, step);
-  launch_a_thread_each(device, route_kernel, step.size, step);
+  launch_a_warp_each(device, plan_kernel, step.count, step);
+  launch_a_thread_each(device, route_kernel, step.count, step);
 }
 
 }  // namespace entrain::gpu

@@ -167,6 +167,7 @@ __global__ void __launch_bounds__(kBlockThreads, 4)
 using SweepKernel = void (*)(Step, SweepJob);
 
 std::uint32_t most_table_words(const Device& device, SweepKernel kernel, std::uint64_t useful_words) {
+  device.make_current();
   cudaFuncAttributes attributes{};
   check(cudaFuncGetAttributes(&attributes, kernel), "load Entrain's kernels");
   const auto bytes =

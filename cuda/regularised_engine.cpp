@@ -23,6 +23,7 @@ class GpuRegularised final : public RegularisedEngine {
       balanced = balanced_walk(device_, size(), flow_.view(), right, walk_.entries.size(), regularisation.balance);
       right.entries = balanced.data();
     }
+    stepper_.count_step();
     stepper_.advance(flow_, right,
                      {.inflation = regularisation.inflation, .regularised = true, .regularisation = regularisation});
     return update_peaks(device_, flow_.view(), peaks_) / size();
@@ -35,7 +36,7 @@ class GpuRegularised final : public RegularisedEngine {
 
   std::vector<Peak> peaks() override { return peaks_.download(); }
   void set_peaks(std::span<const Peak> peaks) override { peaks_ = {device_, peaks}; }
-  Csr matrix() override { return flow_.stream().whole(); }
+  Csr matrix() override { return flow_.stream(device_).whole(); }
 
  private:
   NodeId size() const { return static_cast<NodeId>(flow_.columns.size()); }

@@ -3,13 +3,16 @@
 #include <dlfcn.h>
 #include <fmt/format.h>
 
+#include <atomic>
+
 namespace entrain::gpu {
 namespace {
 
 // With what it needs it is hundreds of megabytes, and most runs never use it.
 void* cusparse_function(const char* name) {
   static const std::string kFile = fmt::format("libcusparse.so.{}", CUSPARSE_VER_MAJOR);
-  void* library = dlopen(kFile.c_str(), RTLD_NOW | RTLD_LOCAL);
+  static std::atomic<void*> library = nullptr;
+  if (library == nullptr) library = dlopen(kFile.c_str(), RTLD_NOW | RTLD_LOCAL);
   if (void* function = library == nullptr ? nullptr : dlsym(library, name)) return function;
   throw NoCusparse(fmt::format("cuSPARSE can't be loaded: {}; {}", dlerror(), kCudaLibraryRemedy));
 }
@@ -42,6 +45,7 @@ auto describe(const Operand& matrix, std::size_t columns) {
 
 SparseMultiplier::SparseMultiplier(Device& device)
     : device_(device), handle_(nullptr, ENTRAIN_CUSPARSE(cusparseDestroy)) {
+  device.make_current();
   cusparseHandle_t handle = nullptr;
   check(ENTRAIN_CUSPARSE(cusparseCreate)(&handle), "start");
   handle_.reset(handle);

@@ -6,60 +6,41 @@
 #include <bit>
 #include <vector>
 
-#include "support/parallel.h"
-
 namespace entrain::gpu {
 
-DeviceMatrix::DeviceMatrix(const ColumnStream& matrix, Device& device, const Context& context) {
-  // Not Arrays: this library has its own copy of their allocator, which knows of no budget.
-  std::vector<ColumnSpan> spans(matrix.size);
-  std::vector<Entry> packed;
-  ColumnSpan* block_spans = spans.data();
-  matrix.send([&](const Csr& block) {
-    const std::uint64_t before = packed.size();
-    packed.resize(before + block.entries());
-    parallel_for(context, block.size(), 4096, [&](std::size_t node) {
-      std::uint64_t at = before + block.offsets[node];
-      const auto length = static_cast<std::uint32_t>(block.degree(node));
-      block_spans[node] = {at, length, length};
-      block.for_each(node, [&](NodeId row, float value) { packed[at++] = {row, value}; });
-    });
-    block_spans += block.size();
-  });
-  columns = {device, spans};
-  entries = {device, packed};
-}
+// What the step's columns need while they are computed.
+struct Stepper::Plans {
+  Plans(Device& device, Step& step)
+      : plans(device, step.count), masses(device, step.count), queues(device, std::size_t{step.count} * kQueueCount) {
+    step.plans = plans.counted_from(step.first);
+    step.masses = masses.counted_from(step.first);
+    for (std::size_t queue = 0; queue < kQueueCount; ++queue) step.queues[queue] = queues.data() + queue * step.count;
+  }
 
-ColumnStream DeviceMatrix::stream() const {
-  const auto size = static_cast<NodeId>(columns.size());
-  return {size, [this, size](const ColumnSink& sink) {
-            const std::vector<Entry> packed = entries.download();
-            const std::vector<ColumnSpan> spans = columns.download();
-            send_in_blocks(size, sink, [&](NodeId node, Csr& block) {
-              for (const Entry& entry : std::span(packed).subspan(spans[node].start, spans[node].length)) {
-                block.append(entry.row, entry.value);
-              }
-            });
-          }};
-}
+  Buffer<ColumnPlan> plans;
+  Buffer<std::uint32_t> masses;
+  Buffer<NodeId> queues;
+};
 
 Stepper::Stepper(Device& device, std::string_view expansion, const Context& context)
     : device_(device), wide_(device, expansion != "fused", context) {
   step_.all_wide = expansion == "cusparse";
 }
 
-void Stepper::start(DeviceMatrix& flow, std::optional<float> faint_mass) {
-  const NodeId size = step_.size = flow.columns.size();
+void Stepper::prepare(NodeId size, std::optional<float> faint_mass) {
+  step_.size = step_.count = size;
   check_ = ColumnCheck(size);
   faint_mass_ = faint_mass;
   step_.bucket_shift = faint_mass ? std::bit_width(size / kMostBuckets) : 31;
   step_.table_words = grant_shared_memory(device_, size);
+  left_facts_ = {};
   step_.left_facts = (left_facts_ = {device_, size}).data();
-  step_.plans = (plans_ = {device_, size}).data();
-  step_.masses = (masses_ = {device_, size}).data();
   step_.counters = (counters_ = {device_, 1}).data();
-  for (int queue = 0; queue < kQueueCount; ++queue) step_.queues[queue] = (queues_[queue] = {device_, size}).data();
   counters_.zero();
+}
+
+void Stepper::start(DeviceMatrix& flow, std::optional<float> faint_mass) {
+  prepare(flow.columns.size(), faint_mass);
   settle(flow, flow.entries.size(), false);
 }
 
@@ -68,15 +49,49 @@ FlowStep Stepper::advance(DeviceMatrix& flow, MatrixView right, const ColumnRule
   step_.left = flow.view();
   step_.right = right;
   step_.rule = rule;
-  ++step_.number;
+  return replace_by_product(flow);
+}
 
+void Stepper::arrange(DeviceMatrix& sources) {
+  step_.first = 0;
+  step_.count = sources.columns.size();
+  Buffer<Entry> arranged(device_, sources.entries.size());
+  arrange_columns(device_, step_, sources.view(), arranged.data(), faint_mass_.value_or(0), false);
+  sources.entries = std::move(arranged);
+}
+
+FlowStep Stepper::advance_range(DeviceMatrix& sources, Buffer<NodeId> names, const Buffer<ColumnSpan>& columns,
+                                NodeId first, NodeId count, const ColumnRule& rule) {
+  step_.first = first;
+  step_.count = count;
+  step_.left = step_.right = {columns.data(), sources.entries.data()};
+  step_.rule = rule;
+  place_columns(device_, step_, sources.view(), names);
+  names = {};
+  sources.columns = {};
+  return replace_by_product(sources);
+}
+
+FlowStep Stepper::replace_by_product(DeviceMatrix& flow) {
   DeviceMatrix next;
-  next.columns = {device_, step_.size};
-  StepCounters counters = compute(next, flow.entries.bytes(), 0);
-  if (counters.entries > next.entries.size()) counters = compute(next, flow.entries.bytes(), counters.entries);
-  verify_samples(counters);
+  next.first = step_.first;
+  next.columns = {device_, step_.count};
+  StepCounters counters{};
+  {
+    const Plans plans(device_, step_);
+    counters = compute(next, flow.entries.bytes(), 0);
+    if (counters.entries > next.entries.size()) counters = compute(next, flow.entries.bytes(), counters.entries);
+    verify_samples(counters);
+  }
+  // The old matrix makes room for the copy that trims the new one, and then there is no way back.
+  if (faint_mass_) device_.require_free(counters.entries * sizeof(Entry), flow.entries.bytes());
   flow = std::move(next);
-  settle(flow, counters.entries, true);
+  try {
+    settle(flow, counters.entries, true);
+  } catch (const DeviceFull& full) {
+    if (!faint_mass_) throw;
+    throw DeviceError(full.what());
+  }
   counters = counters_.download_at(0);
   if (counters.faulty_columns > 0) {
     throw DeviceError(fmt::format("the GPU failed its check: {} columns of step {} have a wrong sum",
@@ -128,7 +143,7 @@ void Stepper::verify_samples(const StepCounters& counters) {
   }
   std::ranges::sort(queues, {}, [&](int queue) { return last_checks_[queue]; });
   for (const int queue : queues) {
-    if (queue != queues.front() && last_checks_[queue] != 0) return;
+    if (last_checks_[queue] != 0 && std::ranges::max(last_checks_) == step_.number) return;
     last_checks_[queue] = step_.number;
     if (is_plausible(counters.samples[queue])) continue;
     throw DeviceError(

@@ -6,21 +6,10 @@
 #include <string_view>
 
 #include "backend/column_check.h"
-#include "cuda/flow_kernels.h"
+#include "cuda/device_matrix.h"
 #include "cuda/wide_columns.h"
 
 namespace entrain::gpu {
-
-struct DeviceMatrix {
-  DeviceMatrix() = default;
-  DeviceMatrix(const ColumnStream& matrix, Device& device, const Context& context);
-
-  MatrixView view() const { return {columns.data(), entries.data()}; }
-  ColumnStream stream() const;
-
-  Buffer<ColumnSpan> columns;
-  Buffer<Entry> entries;
-};
 
 class Stepper {
  public:
@@ -31,10 +20,27 @@ class Stepper {
   // for MCL, each matrix is arranged. Without, its columns are short, may share entries, and stay as they are.
   void start(DeviceMatrix& flow, std::optional<float> faint_mass = {});
 
-  // flow becomes flow x right. The host sees a few counters and a sampled column.
+  // In place of start(), for matrices that come a range at a time.
+  void prepare(NodeId size, std::optional<float> faint_mass);
+
+  // Call it before each step. A column of each is checked.
+  void count_step() { ++step_.number; }
+
+  // flow becomes flow x right. The host sees a few counters and a sampled column. After DeviceFull, flow is unchanged.
   FlowStep advance(DeviceMatrix& flow, MatrixView right, const ColumnRule& rule);
 
+  // For columns that no step has left arranged.
+  void arrange(DeviceMatrix& sources);
+
+  // `sources` lists the columns `names` of a matrix, and becomes a range of its square. `columns` has room for a span
+  // of each column of the matrix.
+  FlowStep advance_range(DeviceMatrix& sources, Buffer<NodeId> names, const Buffer<ColumnSpan>& columns, NodeId first,
+                         NodeId count, const ColumnRule& rule);
+
  private:
+  struct Plans;
+
+  FlowStep replace_by_product(DeviceMatrix& flow);
   StepCounters compute(DeviceMatrix& next, std::uint64_t old_bytes, std::uint64_t capacity);
   void settle(DeviceMatrix& flow, std::uint64_t entries, bool drops_negligible);
   void verify_samples(const StepCounters& counters);
@@ -48,9 +54,6 @@ class Stepper {
   std::array<std::uint32_t, kQueueCount> last_checks_{};  // the step at which each queue was last sampled
 
   Buffer<ColumnFacts> left_facts_;
-  Buffer<ColumnPlan> plans_;
-  Buffer<std::uint32_t> masses_;
-  std::array<Buffer<NodeId>, kQueueCount> queues_;
   Buffer<StepCounters> counters_;
 };
 

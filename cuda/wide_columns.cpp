@@ -37,9 +37,9 @@ bool WideColumns::has_multiplier(const Step& step) {
 }
 
 void WideColumns::finish_in_batches(const Step& step, std::span<const NodeId> queue, std::uint64_t table_words) {
-  std::vector<ColumnPlan> plans(step.size);
+  std::vector<ColumnPlan> plans(step.count);
   std::vector<NodeId> columns(queue.size());
-  device_.copy(plans.data(), step.plans, plans.size() * sizeof(ColumnPlan), cudaMemcpyDeviceToHost);
+  device_.copy(plans.data(), step.plans + step.first, plans.size() * sizeof(ColumnPlan), cudaMemcpyDeviceToHost);
   device_.copy(columns.data(), queue.data(), queue.size_bytes(), cudaMemcpyDeviceToHost);
   // Neighbouring columns share their sources, which keeps a batch's operands small.
   std::ranges::sort(columns);
@@ -56,7 +56,7 @@ void WideColumns::finish_in_batches(const Step& step, std::span<const NodeId> qu
     std::uint64_t products = 0;
     std::size_t count = 0;
     for (; first + count < columns.size() && count < kMostColumnsInBatch; ++count) {
-      const std::uint64_t more = plans[columns[first + count]].products;
+      const std::uint64_t more = plans[columns[first + count] - step.first].products;
       if (products + more > room) break;
       products += more;
     }
@@ -66,7 +66,8 @@ void WideColumns::finish_in_batches(const Step& step, std::span<const NodeId> qu
     } else if (count > 1) {
       most_products = products / 2;
     } else {
-      most_products = std::min(kMostProductsInBatch, std::max(most_products, 2 * plans[columns[first]].products));
+      most_products =
+          std::min(kMostProductsInBatch, std::max(most_products, 2 * plans[columns[first] - step.first].products));
       refused.push_back(columns[first++]);
     }
   }

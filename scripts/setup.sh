@@ -8,7 +8,7 @@ build_packages=(g++ ccache cmake ninja-build libcli11-dev libfast-float-dev libf
   liblzma-dev libzip-dev)
 test_packages=(libgtest-dev libgmock-dev mcl python3-venv time chromium chromium-driver fonts-dejavu-core zstd)
 test_packages+=(python3-dev git dpkg-dev file groff-base zsh fish curl jq) # for tests/install
-mpi_packages=(libcombblas-dev libopenmpi-dev openmpi-bin)
+mpi_packages=(libpetsc-real-dev libopenmpi-dev openmpi-bin pkgconf)
 
 # The tests install the project in several ways. With a compiler cache, they don't compile it again each time.
 export CCACHE_DIR=${CCACHE_DIR:-$root/build/ccache}

@@ -45,7 +45,7 @@ BackendChoice run_on_backend(const Options& options, const Estimator& estimate, 
   } catch (const BudgetExceeded&) {
     reason = "the GPU's engine needs more of the host's memory than is allowed; raise --memory";
   }
-  if (has_driver || options.device)
+  if (has_driver || options.device || !options.devices.empty())
     context.warn(reason + "; running on the CPU instead (--backend cpu spares this warning)");
   return run(cpu::make_backend(), reason + estimates);
 }

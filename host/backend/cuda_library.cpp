@@ -5,7 +5,9 @@
 #include <link.h>
 
 #include <filesystem>
+#include <set>
 
+#include "backend/gpus/backend.h"
 #include "entrain/entrain.h"
 #include "support/text.h"
 
@@ -63,24 +65,41 @@ std::vector<Gpu> visible_gpus() { return driver().list_gpus(); }
 
 std::string problem_of_gpu(int index) { return driver().problem_of(index); }
 
-int chosen_gpu(const Options& options) {
+std::vector<int> chosen_gpus(const Options& options) {
   const auto count = static_cast<int>(visible_gpus().size());
-  if (options.device && *options.device >= count) {
+  std::set<int> wanted;
+  std::string list = options.devices;
+  std::ranges::replace(list, ',', ' ');
+  for (std::string_view words = trimmed(list); !words.empty() && list != "all";)
+    wanted.insert(parse_integer<int>(take_word(words)).value_or(0));
+  if (options.device && list.empty()) wanted.insert(*options.device);
+  const bool are_named = !wanted.empty();
+  for (int index = 0; index < count && !are_named; ++index) wanted.insert(index);
+  if (*wanted.rbegin() >= count) {
     throw DeviceError(
-        fmt::format("there is no GPU {}; `entrain devices` lists {}", *options.device, counted(count, "GPU")));
+        fmt::format("there is no GPU {}; `entrain devices` lists {}", *wanted.rbegin(), counted(count, "GPU")));
   }
+  std::vector<int> usable;
   std::string first_problem;
-  for (int index = options.device.value_or(0); index <= options.device.value_or(count - 1); ++index) {
+  for (const int index : wanted) {
     const std::string problem = problem_of_gpu(index);
-    if (problem.empty()) return index;
-    if (first_problem.empty()) first_problem = fmt::format("GPU {} can't be used: {}", index, problem);
+    if (problem.empty() && !are_named && list.empty()) return {index};
+    if (problem.empty()) usable.push_back(index);
+    if (!problem.empty() && first_problem.empty())
+      first_problem = fmt::format("GPU {} can't be used: {}", index, problem);
   }
-  throw DeviceError(first_problem);
+  if (usable.empty() || (are_named && !first_problem.empty())) throw DeviceError(first_problem);
+  return usable;
+}
+
+std::unique_ptr<gpu::GpuBackend> open_gpu(int index, const Options& options) {
+  return load<MakeBackend>("libentrain_cuda.so", "entrain_make_backend")(index, options);
 }
 
 std::unique_ptr<Backend> make_cuda_backend(const Options& options) {
-  const int index = chosen_gpu(options);
-  return load<MakeBackend>("libentrain_cuda.so", "entrain_make_backend")(index, options);
+  gpu::Gpus gpus;
+  for (const int index : chosen_gpus(options)) gpus.push_back(open_gpu(index, options));
+  return gpu::make_backend(std::move(gpus));
 }
 
 }  // namespace entrain

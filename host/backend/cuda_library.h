@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "backend/backend.h"
+#include "backend/gpus/lane.h"
 #include "entrain/error.h"
 
 namespace entrain {
@@ -48,7 +48,7 @@ struct CudaDriver {
   std::vector<Gpu> (*list_gpus)();
   std::string (*problem_of)(int index);
 };
-using MakeBackend = std::unique_ptr<Backend>(int index, const Options& options);
+using MakeBackend = std::unique_ptr<gpu::GpuBackend>(int index, const Options& options);
 
 // Whether or not it, or this build, is of any use. It starts no GPU.
 bool has_nvidia_driver();
@@ -59,8 +59,10 @@ std::vector<Gpu> visible_gpus();
 // Starts the GPU. Returns why it can't be used and what to do, or nothing if it can.
 std::string problem_of_gpu(int index);
 
-// The one that --device names, or else the first that can be used.
-int chosen_gpu(const Options& options);
+// Those that --device names, or else the first that can be used. Of "all", those that can.
+std::vector<int> chosen_gpus(const Options& options);
+
+std::unique_ptr<gpu::GpuBackend> open_gpu(int index, const Options& options);
 
 std::unique_ptr<Backend> make_cuda_backend(const Options& options);
 

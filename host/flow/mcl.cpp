@@ -39,15 +39,6 @@ constexpr std::array<Scheme, 7> kSchemes{{{3000, 400, 500},
                                           {10000, 1100, 1400},
                                           {10000, 1200, 1600}}};
 
-// A high inflation magnifies an error sooner, and a low one takes more steps, whose errors add up. Whoever lowers the
-// cutoff wants less left out.
-float faint_mass_for(const Pruning& pruning, double inflation) {
-  constexpr double kMostFaintMass = 0.06;
-  constexpr double kUsualCutoff = 0.99e-4;
-  const double mass = std::min({kMostFaintMass, 0.16 / inflation, 0.12 * std::max(0.0, inflation - 1)});
-  return static_cast<float>(mass * std::sqrt(std::min(1.0, pruning.cutoff / kUsualCutoff)));
-}
-
 // Tells how far a long step has come, twice a second.
 class StepProgress {
  public:
@@ -94,11 +85,7 @@ Clustering flow_to_attractors(const GraphData& data, std::span<const NodeId> ord
     const FlowStep step = flow->expand_and_inflate(static_cast<float>(request.inflation));
     record_step(step, clustering, context);
     entries = step.entries;
-    checkpoint.save_if_due(entries * (sizeof(NodeId) + sizeof(float)), [&](Archive& archive) {
-      archive(clustering);
-      archive.move_list(saved_order, [&] { return order; });
-      save_columns(archive, flow->columns());
-    });
+    save_flow_if_due(checkpoint, clustering, order, *flow, entries);
   }
   clustering.clusters =
       attractor_clusters(flow->columns(), order, request.wants_overlaps ? &clustering.overlaps : nullptr);
@@ -117,6 +104,15 @@ Pruning pruning_for(const Options& options) {
           .recover_mass = static_cast<float>(options.recover_percent / 100)};
 }
 
+// A high inflation magnifies an error sooner, and a low one takes more steps, whose errors add up. Whoever lowers the
+// cutoff wants less left out.
+float faint_mass_for(const Pruning& pruning, double inflation) {
+  constexpr double kMostFaintMass = 0.06;
+  constexpr double kUsualCutoff = 0.99e-4;
+  const double mass = std::min({kMostFaintMass, 0.16 / inflation, 0.12 * std::max(0.0, inflation - 1)});
+  return static_cast<float>(mass * std::sqrt(std::min(1.0, pruning.cutoff / kUsualCutoff)));
+}
+
 PreparedRun prepared_mcl(const GraphData& graph, const Options& options, Backend& backend, const Context& context) {
   context.progress("ordering");
   const Csr& edges = graph.adjacency;
@@ -124,6 +120,16 @@ PreparedRun prepared_mcl(const GraphData& graph, const Options& options, Backend
                                                                                       const Checkpoint& checkpoint) {
     return flow_to_attractors(graph, order, request, options, backend, checkpoint.part("flow"), context);
   };
+}
+
+void save_flow_if_due(const Checkpoint& checkpoint, Clustering& clustering, std::span<const NodeId> order,
+                      FlowEngine& flow, std::uint64_t entries) {
+  checkpoint.save_if_due(entries * (sizeof(NodeId) + sizeof(float)), [&](Archive& archive) {
+    archive(clustering);
+    std::vector<NodeId> unused;
+    archive.move_list(unused, [&] { return order; });
+    save_columns(archive, flow.columns());
+  });
 }
 
 void record_step(const FlowStep& step, Clustering& clustering, const Context& context) {

@@ -70,23 +70,23 @@ Csr walk_with_loops(const Csr& graph, std::span<const NodeId> nodes, std::span<c
 }  // namespace
 
 ColumnStream transition_matrix(const Csr& graph, std::span<const NodeId> order, const Context& context,
-                               std::span<const float> loops) {
-  return {graph.size(), [&graph, order, loops, &context](const ColumnSink& sink) {
-            const auto as_given = [&](std::size_t node, std::vector<float>& /*scratch*/) {
-              return graph.weights_of(node);
-            };
-            const std::vector<NodeId> column_of = inverse_of(order);
-            // Large enough for many threads, if there is room.
-            const std::uint64_t wanted = std::clamp(memory_room() / 256, kBlockEntries, 16 * kBlockEntries);
-            std::uint64_t entries = 0;
-            for (std::size_t begin = 0, end = 1; end <= order.size(); ++end) {
-              entries += graph.degree(order[end - 1]) + 1;
-              if (end < order.size() && (end % kBlockAlignment != 0 || entries < wanted)) continue;
-              sink(walk_with_loops(graph, order.subspan(begin, end - begin), column_of, as_given, loops, context));
-              begin = end;
-              entries = 0;
-            }
-          }};
+                               std::span<const float> loops, NodeRange columns) {
+  const auto send = [&graph, order, loops, columns, &context](const ColumnSink& sink) {
+    const auto as_given = [&](std::size_t node, std::vector<float>& /*scratch*/) { return graph.weights_of(node); };
+    const std::vector<NodeId> column_of = inverse_of(order);
+    // Large enough for many threads, if there is room.
+    const std::uint64_t wanted = std::clamp(memory_room() / 256, kBlockEntries, 16 * kBlockEntries);
+    const std::size_t last = std::min<std::size_t>(columns.end, order.size());
+    std::uint64_t entries = 0;
+    for (std::size_t begin = columns.begin, end = begin + 1; end <= last; ++end) {
+      entries += graph.degree(order[end - 1]) + 1;
+      if (end < last && (end % kBlockAlignment != 0 || entries < wanted)) continue;
+      sink(walk_with_loops(graph, order.subspan(begin, end - begin), column_of, as_given, loops, context));
+      begin = end;
+      entries = 0;
+    }
+  };
+  return {graph.size(), send, graph.entries() + graph.size()};
 }
 
 Csr regularised_walk(const Csr& graph, const Context& context) {

@@ -36,8 +36,8 @@ int bucket_shift(NodeId node_count, std::uint64_t arcs) {
 }
 
 // Each worker deals its own share of the batches into its own part of every bucket.
-Buckets deal_arcs(NodeId node_count, std::uint64_t edges, EdgeBatches& batches, Direction direction, Csr& csr,
-                  const Context& context) {
+Buckets deal_arcs(NodeId node_count, std::uint64_t edges, EdgeBatches& batches, Direction direction, NodeRange kept,
+                  Csr& csr, const Context& context) {
   Buckets buckets;
   const int shift = buckets.shift = bucket_shift(node_count, 2 * edges);
   const std::size_t bucket_count = (node_count >> shift) + 1;
@@ -47,8 +47,8 @@ Buckets deal_arcs(NodeId node_count, std::uint64_t edges, EdgeBatches& batches, 
     std::uint64_t* counts = cursors[batch / share].data();
     for (const Edge& edge : batches[batch]) {
       if (edge.source == edge.target) continue;
-      ++counts[edge.source >> shift];
-      ++counts[edge.target >> shift];
+      counts[edge.source >> shift] += static_cast<std::uint64_t>(kept.has(edge.source));
+      counts[edge.target >> shift] += static_cast<std::uint64_t>(kept.has(edge.target));
     }
   });
   std::uint64_t arcs = 0;
@@ -66,6 +66,7 @@ Buckets deal_arcs(NodeId node_count, std::uint64_t edges, EdgeBatches& batches, 
     context.throw_if_cancelled();
     std::uint64_t* cursor = cursors[batch / share].data();
     const auto deal = [&](NodeId source, NodeId target, float weight) {
+      if (!kept.has(source)) return;
       const std::uint64_t at = cursor[source >> shift]++;
       buckets.sources[at] = static_cast<std::uint16_t>(source & ((1U << shift) - 1));
       csr.targets[at] = target;
@@ -149,14 +150,14 @@ Repeats repeats_named(std::string_view name) {
 }
 
 BuiltAdjacency build_adjacency(NodeId node_count, EdgeBatches batches, Direction direction, const Context& context,
-                               Repeats rule) {
+                               Repeats rule, NodeRange lists) {
   std::uint64_t edges = 0;
   for (const auto& batch : batches) edges += batch.size();
 
   BuiltAdjacency built;
   Csr& csr = built.adjacency;
   csr.offsets.assign(std::size_t{node_count} + 1, 0);
-  const Buckets buckets = deal_arcs(node_count, edges, batches, direction, csr, context);
+  const Buckets buckets = deal_arcs(node_count, edges, batches, direction, lists, csr, context);
 
   std::vector<std::uint64_t> kept(buckets.count());
   std::vector<std::uint64_t> repeats(buckets.count());

@@ -30,8 +30,9 @@ struct BuiltAdjacency {
   std::uint64_t repeats = 0;
 };
 
-// Drops loops and merges repeated edges, in the order of the batches.
+// Drops loops and merges repeated edges, in the order of the batches. If only some `lists` are filled, the two counts
+// mean nothing.
 BuiltAdjacency build_adjacency(NodeId node_count, EdgeBatches batches, Direction direction, const Context& context,
-                               Repeats rule = Repeats::max);
+                               Repeats rule = Repeats::max, NodeRange lists = {});
 
 }  // namespace entrain

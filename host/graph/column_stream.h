@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "graph/csr.h"
 
@@ -14,12 +15,14 @@ inline constexpr std::uint64_t kBlockEntries = 1 << 17;
 using ColumnSink = std::function<void(const Csr& block)>;
 
 struct ColumnStream {
-  ColumnStream(NodeId columns, std::function<void(const ColumnSink&)> sender)
-      : size(columns), send(std::move(sender)) {}
+  ColumnStream(NodeId columns, std::function<void(const ColumnSink&)> sender, std::optional<std::uint64_t> most = {})
+      : size(columns), send(std::move(sender)), most_entries(most) {}
 
   // As one block. It refers to the matrix.
   ColumnStream(const Csr& matrix)  // NOLINT(google-explicit-constructor)
-      : size(matrix.size()), send([&matrix](const ColumnSink& sink) { sink(matrix); }) {}
+      : size(matrix.size()),
+        send([&matrix](const ColumnSink& sink) { sink(matrix); }),
+        most_entries(matrix.entries()) {}
 
   Csr whole() const {
     Csr matrix;
@@ -34,6 +37,7 @@ struct ColumnStream {
 
   NodeId size;
   std::function<void(const ColumnSink&)> send;
+  std::optional<std::uint64_t> most_entries;  // known only of a stream that can be sent again
 };
 
 // Calls fill(node, block) for each column in turn, which appends its entries, and sends the blocks as they fill.

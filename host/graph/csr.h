@@ -14,6 +14,13 @@ namespace entrain {
 inline constexpr NodeId kNoNode = ~NodeId{0};
 inline constexpr NodeId kMaxNodes = 2'000'000'000;
 
+struct NodeRange {
+  NodeId begin = 0;
+  NodeId end = kNoNode;
+
+  bool has(NodeId node) const { return node - begin < end - begin; }
+};
+
 // A square sparse matrix as one list for each node: a graph's adjacency, or the columns of a flow matrix.
 //
 // In a graph the lists are sorted and free of loops and repeats, and v lists u whenever u lists v. The two weights

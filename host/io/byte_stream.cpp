@@ -6,13 +6,14 @@
 #include <algorithm>
 #include <cerrno>
 #include <system_error>
+#include <vector>
 
 #include "entrain/error.h"
 
 namespace entrain {
 namespace {
 
-class FileStream final : public ByteStream {
+class FileStream : public ByteStream {
  public:
   explicit FileStream(const std::string& path)
       : descriptor_(path == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
@@ -33,6 +34,11 @@ class FileStream final : public ByteStream {
     return filled;
   }
 
+ protected:
+  void seek(std::uint64_t offset) const {
+    if (lseek(descriptor_, static_cast<off_t>(offset), SEEK_SET) < 0) fail();
+  }
+
  private:
   [[noreturn]] static void fail() {
     throw InputError("can't be read: " + std::generic_category().message(errno) + "; check the path");
@@ -42,9 +48,33 @@ class FileStream final : public ByteStream {
   bool ended_ = false;
 };
 
+class SlicedFile final : public FileStream {
+ public:
+  SlicedFile(const std::string& path, std::span<const ByteRange> slices)
+      : FileStream(path), slices_(slices.begin(), slices.end()) {}
+
+  std::size_t read(char* buffer, std::size_t capacity) override {
+    std::size_t filled = 0;
+    for (ByteRange& slice : slices_) {
+      const std::size_t count = std::min(capacity - filled, slice.end - slice.begin);
+      seek(slice.begin);
+      if (FileStream::read(buffer + filled, count) < count) throw InputError("it shrank while it was read; try again");
+      slice.begin += count;
+      filled += count;
+    }
+    return filled;
+  }
+
+ private:
+  std::vector<ByteRange> slices_;
+};
+
 }  // namespace
 
-std::unique_ptr<ByteStream> open_bytes(const std::string& path) { return std::make_unique<FileStream>(path); }
+std::unique_ptr<ByteStream> open_bytes(const std::string& path, std::span<const ByteRange> slices) {
+  if (slices.empty()) return std::make_unique<FileStream>(path);
+  return std::make_unique<SlicedFile>(path, slices);
+}
 
 PeekedStream::PeekedStream(std::unique_ptr<ByteStream> stream, std::size_t count)
     : stream_(std::move(stream)), start_(count, '\0') {

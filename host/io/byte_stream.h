@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -15,8 +17,13 @@ class ByteStream {
   virtual std::size_t read(char* buffer, std::size_t capacity) = 0;
 };
 
-// A file, or standard input for "-".
-std::unique_ptr<ByteStream> open_bytes(const std::string& path);
+struct ByteRange {
+  std::uint64_t begin;
+  std::uint64_t end;
+};
+
+// A file, or standard input for "-". With `slices`, only those parts of a file, end to end.
+std::unique_ptr<ByteStream> open_bytes(const std::string& path, std::span<const ByteRange> slices = {});
 
 // Shows a stream's first bytes and still hands them out, since a pipe can't be rewound.
 class PeekedStream final : public ByteStream {

@@ -83,9 +83,7 @@ std::string doubt_about_weights(const GraphData& graph, const Options& options) 
     return cause + "--transform neg-log10 turns it round";
   if (is_one_of(word, "cost length") && options.weight_column.empty())
     return cause + "--transform distance turns it round, and --weight-column none ignores it";
-  if (!look_like_distances(graph)) return {};
-  return "the weights look like distances, but larger counts as more alike; if they are, add --transform distance or "
-         "--max-distance, and if not, --transform none";
+  return std::string(look_like_distances(graph) ? kDistanceDoubt : "");
 }
 
 void doubt_node_columns(const TextSource& source, const GraphData& graph, bool has_spare_columns,

@@ -10,6 +10,10 @@ namespace entrain {
 void doubt_node_columns(const TextSource& source, const GraphData& graph, bool has_spare_columns,
                         const Context& context);
 
+inline constexpr std::string_view kDistanceDoubt =
+    "the weights look like distances, but larger counts as more alike; if they are, add --transform distance or "
+    "--max-distance, and if not, --transform none";
+
 // Why the weights may be the wrong way round, going by their name, the diagonal or their spread. Else empty.
 std::string doubt_about_weights(const GraphData& graph, const Options& options);
 

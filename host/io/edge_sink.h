@@ -2,8 +2,10 @@
 
 #include <functional>
 #include <span>
+#include <vector>
 
 #include "entrain/graph.h"
+#include "io/byte_stream.h"
 
 namespace entrain {
 
@@ -21,6 +23,9 @@ class EdgeSink {
   // If it is set, this makes each weight from the number as written, in place of every rule, and on any thread. The
   // weight may be negative.
   std::function<float(double)> weight_of;
+
+  // If there are any, only these parts of the file are read.
+  std::vector<ByteRange> slices;
 };
 
 }  // namespace entrain

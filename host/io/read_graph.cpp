@@ -151,7 +151,7 @@ GraphData read_graph_data(const std::string& path, const Options& options, const
   context.progress("reading");
   const bool as_mcl = options.format == "mcl-abc" || options.format == "mci";  // it never converts a name
   const std::string encoding = as_mcl && options.encoding == "auto" ? "bytes" : options.encoding;
-  TextSource source(path, encoding);
+  TextSource source(path, encoding, sink == nullptr ? std::vector<ByteRange>() : sink->slices);
   source.divert_edges(sink);
   if (source.is_binary() && options.format != "auto" && options.format != source.binary_format()) {
     source.fail(0, source.binary_format() == "mci" ? "this is a binary matrix of mcl's; leave out --format"

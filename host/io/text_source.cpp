@@ -77,18 +77,18 @@ void remove_byte_order_marks(Array<char>& bytes) {
 
 }  // namespace
 
-TextSource::TextSource(const std::string& path, const std::string& encoding)
+TextSource::TextSource(const std::string& path, const std::string& encoding, std::span<const ByteRange> slices)
     : name_(path == "-" ? "standard input" : path) {
   try {
-    open(path, encoding);
+    open(open_bytes(path, slices), encoding);
   } catch (const InputError& error) {
     fail(0, error.what());
   }
   if (!is_binary()) read_block(opening_);
 }
 
-void TextSource::open(const std::string& path, const std::string& encoding) {
-  auto file = std::make_unique<PeekedStream>(open_bytes(path), 10);
+void TextSource::open(std::unique_ptr<ByteStream> bytes, const std::string& encoding) {
+  auto file = std::make_unique<PeekedStream>(std::move(bytes), 10);
   compression_ = compression_of(file->start());
   auto text = std::make_unique<PeekedStream>(decompressed(std::move(file), compression_), 128);
   binary_format_ = binary_format_of(text->start());

@@ -29,7 +29,7 @@ class TextSource {
   static constexpr std::size_t kBlockBytes = 1 << 19;
 
   // `encoding` is the value of --encoding.
-  TextSource(const std::string& path, const std::string& encoding);
+  TextSource(const std::string& path, const std::string& encoding, std::span<const ByteRange> slices = {});
 
   const std::string& name() const { return name_; }
   std::string_view compression() const { return compression_; }
@@ -79,7 +79,7 @@ class TextSource {
   [[noreturn]] void fail(std::uint64_t line, const std::string& cause) const;
 
  private:
-  void open(const std::string& path, const std::string& encoding);
+  void open(std::unique_ptr<ByteStream> bytes, const std::string& encoding);
   void read_block(TextBlock& block);
   bool append_bytes(Array<char>& bytes);
   void decode(TextBlock& block);

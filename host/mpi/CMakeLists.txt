@@ -1,23 +1,25 @@
-# entrain-mpi, if MPI and CombBLAS are both there. Nothing else depends on them.
-option(ENTRAIN_MPI "Build entrain-mpi, if there are MPI and CombBLAS" ON)
+# entrain-mpi, if MPI and PETSc are both there. Nothing else depends on them.
+option(ENTRAIN_MPI "Build entrain-mpi, if there are MPI and PETSc" ON)
 if(NOT ENTRAIN_MPI)
   return()
 endif()
 
-# CombBLAS's own package file would stop the configuration where MPI is missing.
-find_path(COMBBLAS_INCLUDE_DIR CombBLAS/CombBLAS.h)
-find_library(COMBBLAS_LIBRARY CombBLAS)
-if(COMBBLAS_INCLUDE_DIR AND COMBBLAS_LIBRARY)
+# A cluster's modules set these two variables.
+list(APPEND CMAKE_PREFIX_PATH $ENV{PETSC_DIR}/$ENV{PETSC_ARCH})
+find_package(PkgConfig QUIET)
+if(PkgConfig_FOUND)
+  pkg_search_module(PETSC QUIET IMPORTED_TARGET PETSc petsc)
+endif()
+if(PETSC_FOUND)
   set(MPI_CXX_SKIP_MPICXX ON)
   find_package(MPI QUIET COMPONENTS CXX)
 endif()
 if(NOT MPI_CXX_FOUND)
-  message(STATUS "entrain-mpi is left out: it needs MPI and CombBLAS")
+  message(STATUS "entrain-mpi is left out: it needs MPI, PETSc and pkg-config")
   return()
 endif()
 
 file(GLOB mpi_sources CONFIGURE_DEPENDS *.cpp)
-add_executable(entrain_mpi ${mpi_sources} ../cli/console.cpp ../cli/exit.cpp)
+add_executable(entrain_mpi ${mpi_sources} ../cli/allocation.cpp ../cli/console.cpp ../cli/exit.cpp)
 set_target_properties(entrain_mpi PROPERTIES OUTPUT_NAME entrain-mpi)
-target_include_directories(entrain_mpi SYSTEM PRIVATE ${COMBBLAS_INCLUDE_DIR})
-target_link_libraries(entrain_mpi PRIVATE entrain_internals nlohmann_json::nlohmann_json ${COMBBLAS_LIBRARY} MPI::MPI_CXX)
+target_link_libraries(entrain_mpi PRIVATE entrain_internals nlohmann_json::nlohmann_json PkgConfig::PETSC MPI::MPI_CXX)

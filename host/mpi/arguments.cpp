@@ -27,6 +27,9 @@ std::string help_for(const OptionSpec& spec) {
   if (spec.name == "inflation")
     return "One value. Higher gives smaller clusters (default: " + spec.default_text() + ")";
   if (spec.name == "threads") return "For each rank; 0 shares a machine's processors among its ranks (default: 0)";
+  if (spec.name == "memory") return "The most memory for each rank, if not an equal share of its machine's";
+  if (spec.name == "backend") return "cuda gives each rank a GPU; auto is cpu, unless --device is given";
+  if (spec.name == "device") return "The GPUs that the ranks of a machine share out, if not all";
   return std::string(spec.help) + (spec.default_text().empty() ? "" : " (default: " + spec.default_text() + ")");
 }
 
@@ -34,13 +37,13 @@ std::string help_text() {
   std::string text =
       "Markov clustering of a graph that is spread over many machines.\n"
       "Usage: mpirun -np RANKS entrain-mpi GRAPH [OPTIONS]\n\n"
-      "RANKS is a square: 1, 4, 9, 16...\n\n"
       "  -h, --help\n"
       "  --version\n";
   for (const OptionSpec& spec : option_table()) {
     if (!is_offered(spec)) continue;
     std::string value = spec.placeholder.empty() ? spec.allowed() : std::string(spec.placeholder);
     if (spec.name == "method") value = "mcl";
+    if (spec.name == "backend") value = "auto, cuda or cpu";
     if (spec.takes_sweep()) value = "NUMBER";
     const std::string letter = spec.letter == 0 ? "" : fmt::format("-{}, ", spec.letter);
     text += fmt::format("  {}{}{}\n      {}\n", letter, spec.flag(), value.empty() ? "" : " <" + value + ">",
@@ -54,6 +57,7 @@ void set_option(Job& job, const OptionSpec& spec, std::string_view text) {
   spec.set(job, text, spec.flag());
   if (job.method != "mcl")
     throw InputError("entrain-mpi has only --method mcl; use `entrain cluster` for " + job.method);
+  if (job.backend == "reference") throw InputError("entrain-mpi has no reference engine; use --backend cpu");
   if (!job.inflations.empty())
     throw InputError("entrain-mpi takes one number for --inflation; run it once for each value");
 }
@@ -79,11 +83,11 @@ struct Flags {
 }  // namespace
 
 bool is_offered(const OptionSpec& spec) {
-  constexpr std::array<std::string_view, 8> kShared{"method", "inflation",     "max_iterations", "threads",
-                                                    "output", "output_format", "summary",        "quiet"};
+  constexpr std::array<std::string_view, 7> kShared{"method",        "inflation", "max_iterations", "output",
+                                                    "output_format", "summary",   "quiet"};
   if (spec.group == OptionGroup::reading) return spec.name != "largest_component" && spec.name != "max_neighbours";
   const bool is_for_mcl = spec.group == OptionGroup::method && std::ranges::count(spec.methods, "mcl") > 0;
-  return is_for_mcl || std::ranges::count(kShared, spec.name) > 0;
+  return is_for_mcl || spec.group == OptionGroup::engine || std::ranges::count(kShared, spec.name) > 0;
 }
 
 Arguments parse_arguments(std::span<char*> words) {

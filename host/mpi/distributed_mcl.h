@@ -1,17 +1,15 @@
 #pragma once
 
-#include "entrain/options.h"
+#include "backend/gpus/lane_worker.h"
 #include "graph/clustering.h"
-#include "mpi/grid.h"
-#include "support/context.h"
+#include "mpi/ranks.h"
+#include "support/checkpoint.h"
 
 namespace entrain::mpi {
 
-// This rank's block of MCL's first matrix, from its block of the graph.
-Block first_flow(const Grid& grid, const Block& graph);
-
-// Only the first rank gets the clusters.
-Clustering distributed_mcl(const Grid& grid, const Layout& layout, Block flow, const Options& options,
-                           const Context& context);
+// MCL on a graph that is spread over the ranks, each with its GPUs or else its threads. Only the first has a
+// checkpoint, and gets the clusters.
+Clustering distributed_mcl(const Ranks& ranks, Csr lists, const gpu::Gpus& gpus, const Options& options,
+                           const Checkpoint& checkpoint, const Context& context);
 
 }  // namespace entrain::mpi

@@ -2,7 +2,6 @@
 
 #include <mpi.h>
 #include <sched.h>
-#include <sys/resource.h>
 
 #include <algorithm>
 #include <vector>
@@ -15,6 +14,7 @@ MachineShare::MachineShare() {
   MPI_Comm machine = MPI_COMM_NULL;
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
   MPI_Comm_size(machine, &neighbours_);
+  MPI_Comm_rank(machine, &place_);
   cpu_set_t own{};
   const bool is_known = sched_getaffinity(0, sizeof own, &own) == 0;
   std::vector<cpu_set_t> all(neighbours_);
@@ -30,10 +30,7 @@ MachineShare::MachineShare() {
 }
 
 std::uint64_t MachineShare::free_bytes() const {
-  // A scheduler that limits each process's address space has done the dividing already.
-  rlimit limit{};
-  const bool has_own_limit = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
-  return available_memory_bytes() / (has_own_limit ? 1 : neighbours_);
+  return std::min(shared_memory_bytes() / neighbours_, available_memory_bytes());
 }
 
 }  // namespace entrain::mpi

@@ -1,7 +1,6 @@
-// Starts and ends MPI, and sees to it that a failure on any rank ends them all with one exit code.
-#include <fmt/format.h>
+// Sees to it that a failure on any rank ends them all with one exit code.
+#include <mpi.h>
 
-#include <cmath>
 #include <exception>
 
 #include "io/output_file.h"
@@ -11,17 +10,14 @@
 namespace entrain::mpi {
 namespace {
 
-void require_square(int ranks) {
-  const auto side = static_cast<int>(std::sqrt(ranks));
-  if (side * side == ranks) return;
-  throw InputError(fmt::format("the number of ranks must be a square, but it is {}; start {} or {}", ranks, side * side,
-                               (side + 1) * (side + 1)));
-}
-
-// Returns the exit code of work that all ranks do together.
-int exit_code_of(const std::function<void()>& work) {
+int run_on_ranks(const Job& job, const std::exception_ptr& bad_arguments) {
+  const Ranks ranks;
+  handle_signals();
   try {
-    work();
+    ranks.together([&] {
+      if (bad_arguments) std::rethrow_exception(bad_arguments);
+    });
+    run_spread_job(ranks, job);
     return 0;
   } catch (const SharedFailure& failure) {
     return failure.message.empty() ? failure.exit_code : report_failure(failure);
@@ -31,19 +27,6 @@ int exit_code_of(const std::function<void()>& work) {
     MPI_Abort(MPI_COMM_WORLD, exit_code);
     return exit_code;
   }
-}
-
-int run_on_ranks(const Job& job, const std::exception_ptr& bad_arguments) {
-  const Ranks world(MPI_COMM_WORLD);
-  const int exit_code = exit_code_of([&] {
-    world.together([&] {
-      if (bad_arguments) std::rethrow_exception(bad_arguments);
-      require_square(world.count());
-    });
-  });
-  if (exit_code != 0) return exit_code;
-  const Grid grid;  // outlives any failure, since freeing it takes all the ranks
-  return exit_code_of([&] { run_spread_job(grid, job); });
 }
 
 }  // namespace
@@ -62,11 +45,5 @@ int main(int argc, char** argv) {
   } catch (...) {
     bad_arguments = std::current_exception();
   }
-
-  int thread_support = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &thread_support);
-  entrain::handle_signals();
-  const int exit_code = entrain::mpi::run_on_ranks(arguments.job, bad_arguments);
-  MPI_Finalize();
-  return exit_code;
+  return entrain::mpi::run_on_ranks(arguments.job, bad_arguments);
 }

@@ -1,6 +1,9 @@
 #include "mpi/ranks.h"
 
+#include <petscsf.h>
+
 #include <limits>
+#include <optional>
 #include <utility>
 
 #include "entrain/error.h"
@@ -8,36 +11,84 @@
 namespace entrain::mpi {
 namespace {
 
-constexpr int kTag = 0;
-// Edges travel as 32-bit words.
-constexpr int kWordsPerEdge = sizeof(Edge) / sizeof(std::uint32_t);
-
-int words_in(std::span<const Edge> edges) {
-  if (edges.size() > std::numeric_limits<int>::max() / kWordsPerEdge) {
-    throw ResourceError("a message between two ranks would pass MPI's limit; use more ranks");
-  }
-  return static_cast<int>(edges.size()) * kWordsPerEdge;
+void check_petsc(PetscErrorCode code) {
+  if (code == PETSC_ERR_MEM) throw std::bad_alloc();
+  if (code != 0) throw ResourceError("the ranks can't exchange data (PETSc's error " + std::to_string(code) + ")");
 }
+
+// PETSc's pattern of communication: each leaf on this rank takes its value from a root on some rank.
+class StarForest {
+ public:
+  StarForest(std::uint64_t roots, std::vector<PetscSFNode> leaves) : leaves_(std::move(leaves)) {
+    if (std::max(roots, leaves_.size()) > std::numeric_limits<PetscInt>::max())
+      throw ResourceError("a message between ranks would pass PETSc's limit; use more ranks");
+    check_petsc(PetscSFCreate(PETSC_COMM_WORLD, &forest_));
+    check_petsc(PetscSFSetGraph(forest_, static_cast<PetscInt>(roots), static_cast<PetscInt>(leaves_.size()), nullptr,
+                                PETSC_COPY_VALUES, leaves_.data(), PETSC_USE_POINTER));
+  }
+  StarForest(const StarForest&) = delete;
+  StarForest& operator=(const StarForest&) = delete;
+  ~StarForest() { PetscSFDestroy(&forest_); }
+
+  void fetch(std::size_t unit_bytes, const void* roots, void* leaves) {
+    MPI_Datatype unit = MPI_DATATYPE_NULL;
+    MPI_Type_contiguous(static_cast<int>(unit_bytes / sizeof(int)), MPI_INT, &unit);
+    MPI_Type_commit(&unit);
+    check_petsc(PetscSFBcastBegin(forest_, unit, roots, leaves, MPI_REPLACE));
+    check_petsc(PetscSFBcastEnd(forest_, unit, roots, leaves, MPI_REPLACE));
+    MPI_Type_free(&unit);
+  }
+
+ private:
+  std::vector<PetscSFNode> leaves_;
+  PetscSF forest_ = nullptr;
+};
+
+struct ParcelPlace {
+  std::uint64_t first_unit;
+  std::uint64_t bytes;
+};
+
+struct Outcome {
+  int exit_code;
+  bool has_message;
+  bool is_shortage;
+};
 
 }  // namespace
 
-Ranks::Ranks(MPI_Comm group) : group_(group) {
-  MPI_Comm_rank(group, &rank_);
-  MPI_Comm_size(group, &count_);
+Ranks::Ranks() {
+  int thread_support = 0;
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &thread_support);
+  // A user's settings for other programs, and PETSc's own reports of signals, are not wanted here.
+  check_petsc(PetscOptionsSetValue(nullptr, "-skip_petscrc", nullptr));
+  check_petsc(PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr));
+  check_petsc(PetscInitializeNoArguments());
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
+  MPI_Comm_size(MPI_COMM_WORLD, &count_);
+}
+
+Ranks::~Ranks() {
+  PetscFinalize();
+  MPI_Finalize();
 }
 
 void Ranks::together(const std::function<void()>& work) const {
   SharedFailure failure{};
+  bool is_shortage = false;
   try {
     work();
+  } catch (const SharedFailure& shared) {
+    failure = shared;
+  } catch (const BudgetExceeded&) {
+    is_shortage = true;
   } catch (...) {
     failure = {current_failure()};
   }
-  const auto first_failed = static_cast<int>(reduced<std::uint32_t>(failure.exit_code != 0 ? rank_ : count_, MPI_MIN));
-  if (first_failed == count_) return;
-  MPI_Bcast(&failure.exit_code, 1, MPI_INT, first_failed, group_);
-  if (rank_ != first_failed) failure.message.clear();
-  throw SharedFailure(std::move(failure));
+  const std::vector<Outcome> outcomes = each_of(Outcome{failure.exit_code, !failure.message.empty(), is_shortage});
+  if (const auto first = std::ranges::find(outcomes, true, &Outcome::has_message); first != outcomes.end())
+    throw SharedFailure{{first->exit_code, first - outcomes.begin() == rank_ ? failure.message : ""}};
+  if (std::ranges::any_of(outcomes, &Outcome::is_shortage)) throw SharedShortage();
 }
 
 void Ranks::on_first(const std::function<void()>& work) const {
@@ -46,42 +97,44 @@ void Ranks::on_first(const std::function<void()>& work) const {
   });
 }
 
-// In pairs, since MPI_Alltoallv wants one buffer each way, with offsets that fit an int.
 Parcels Ranks::exchange(Parcels parcels) const {
-  std::vector<int> outgoing(count_);
-  std::vector<int> incoming(count_);
-  for (int other = 0; other < count_; ++other) outgoing[other] = other == rank_ ? 0 : words_in(parcels[other]);
-  MPI_Alltoall(outgoing.data(), 1, MPI_INT, incoming.data(), 1, MPI_INT, group_);
-
-  Parcels received(count_);
-  for (int other = 0; other < count_; ++other) received[other].resize(incoming[other] / kWordsPerEdge);
-  received[rank_] = std::move(parcels[rank_]);
-  std::vector<MPI_Request> requests;
-  requests.reserve(2 * count_);
+  if (count_ == 1) return parcels;
+  std::vector<ParcelPlace> sent;
+  std::vector<PetscSFNode> leaves;
   for (int other = 0; other < count_; ++other) {
-    if (incoming[other] > 0) {
-      MPI_Irecv(received[other].data(), incoming[other], MPI_UINT32_T, other, kTag, group_, &requests.emplace_back());
-    }
-    if (outgoing[other] > 0) {
-      MPI_Isend(parcels[other].data(), outgoing[other], MPI_UINT32_T, other, kTag, group_, &requests.emplace_back());
-    }
+    const std::span<std::byte> parcel = parcels.as<std::byte>(other);
+    sent.push_back({(parcel.data() - parcels.all_bytes().data()) / Parcels::kUnit, parcel.size()});
+    leaves.push_back({other, rank_});
   }
-  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
-  return received;
+  std::vector<ParcelPlace> coming(count_);
+  StarForest(count_, std::exchange(leaves, {})).fetch(sizeof(ParcelPlace), sent.data(), coming.data());
+
+  std::optional<Parcels> received;
+  together([&] {
+    std::vector<std::uint64_t> sizes;
+    for (int other = 0; other < count_; ++other) {
+      const auto [first_unit, bytes] = coming[other];
+      sizes.push_back(bytes);
+      received_bytes_ += other == rank_ ? 0 : bytes;
+      for (std::uint64_t unit = 0; unit * Parcels::kUnit < bytes; ++unit)
+        leaves.push_back({other, static_cast<PetscInt>(first_unit + unit)});
+    }
+    received.emplace(std::move(sizes));
+  });
+  StarForest(parcels.all_bytes().size() / Parcels::kUnit, std::move(leaves))
+      .fetch(Parcels::kUnit, parcels.all_bytes().data(), received->all_bytes().data());
+  return std::move(received).value();
 }
 
-void Ranks::send(std::span<const Edge> edges, int to) const {
-  MPI_Send(edges.data(), words_in(edges), MPI_UINT32_T, to, kTag, group_);
-}
-
-EdgeBatch Ranks::receive(int from) const {
-  MPI_Status status;
-  MPI_Probe(from, kTag, group_, &status);
-  int words = 0;
-  MPI_Get_count(&status, MPI_UINT32_T, &words);
-  EdgeBatch edges(words / kWordsPerEdge);
-  MPI_Recv(edges.data(), words, MPI_UINT32_T, from, kTag, group_, MPI_STATUS_IGNORE);
-  return edges;
+// In pieces, since MPI takes room for a copy.
+void Ranks::unite_bytes(std::span<std::byte> bytes) const {
+  constexpr std::size_t kPieceBytes = 1 << 20;
+  if (count_ == 1) return;
+  received_bytes_ += bytes.size();
+  for (std::size_t at = 0; at < bytes.size(); at += kPieceBytes) {
+    const auto size = static_cast<int>(std::min(kPieceBytes, bytes.size() - at));
+    MPI_Allreduce(MPI_IN_PLACE, &bytes[at], size, MPI_UNSIGNED_CHAR, MPI_BOR, MPI_COMM_WORLD);
+  }
 }
 
 }  // namespace entrain::mpi

@@ -61,6 +61,7 @@ Response add_job(Call& call) {
   if (parse_bytes(job.memory) > allowed) {
     throw InputError(fmt::format("memory must be at most this server's limit of {}M", allowed >> 20));
   }
+  if (!job.devices.empty()) throw InputError("a job of the service has one GPU; give device one number");
   StoredJob stored;
   stored.id = call.id = new_id();
   stored.graph = options["graph"];

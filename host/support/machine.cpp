@@ -67,7 +67,7 @@ int usable_processors() {
   return std::max(1, static_cast<int>(count));
 }
 
-std::uint64_t available_memory_bytes() {
+std::uint64_t shared_memory_bytes() {
   constexpr std::uint64_t kUnknown = std::numeric_limits<std::uint64_t>::max() / kKibibyte;
   std::uint64_t bytes = number_in("/proc/meminfo", "MemAvailable:").value_or(kUnknown) * kKibibyte;
   for (const fs::path& group : control_groups("memory")) {
@@ -78,6 +78,11 @@ std::uint64_t available_memory_bytes() {
       bytes = std::min(bytes, left_of(*old_limit, number_in(group / "memory.stat", "total_rss").value_or(0)));
     }
   }
+  return bytes;
+}
+
+std::uint64_t available_memory_bytes() {
+  std::uint64_t bytes = shared_memory_bytes();
   if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
     bytes = std::min(bytes, left_of(limit.rlim_cur, number_in("/proc/self/status", "VmSize:").value_or(0) * kKibibyte));
   }

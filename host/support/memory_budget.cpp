@@ -24,6 +24,7 @@ std::atomic<std::uint64_t> lowest_budget{0};
 // A thread may allocate this much between two looks at the ledger.
 std::atomic<std::uint64_t> unchecked_allowance{0};
 std::atomic<bool> is_near_budget{false};
+std::atomic<std::size_t> smallest_refused{0};
 std::mutex ledger_mutex;
 
 // Some is kept back for what no allocation announces: stacks, code, and the threads' allowances.
@@ -94,6 +95,8 @@ void require_room(std::uint64_t bytes) {
   if (memory_room() < bytes) throw BudgetExceeded();
 }
 
+void refuse_only_from(std::size_t bytes) { smallest_refused = bytes; }
+
 void* allocate_within_budget(std::size_t bytes, void* (*allocate)(std::size_t)) {
   thread_local std::uint64_t unchecked = 0;
   const std::uint64_t budget = lowest_budget.load(std::memory_order_relaxed);
@@ -105,6 +108,7 @@ void* allocate_within_budget(std::size_t bytes, void* (*allocate)(std::size_t)) 
   unchecked = 0;
   const std::lock_guard lock(ledger_mutex);
   std::uint64_t room = room_under(budget);
+  if (room < bytes && bytes < smallest_refused) return made_resident_if_near(allocate(bytes), bytes);
   if (room < bytes) {
     return_free_pages();
     if ((room = room_under(budget)) < bytes) throw BudgetExceeded();

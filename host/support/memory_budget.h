@@ -38,6 +38,9 @@ std::uint64_t memory_room();
 // Throws BudgetExceeded unless that much can.
 void require_room(std::uint64_t bytes);
 
+// From now on, smaller allocations are counted but never refused.
+void refuse_only_from(std::size_t bytes);
+
 // Returns allocate(bytes), or throws BudgetExceeded.
 void* allocate_within_budget(std::size_t bytes, void* (*allocate)(std::size_t));
 

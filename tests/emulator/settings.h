@@ -23,6 +23,8 @@ struct Settings {
   bool has_pools = number("CUDA_EMULATOR_POOLS", 1) != 0;
   bool pools_fragment = number("CUDA_EMULATOR_FRAGMENTED", 0) != 0;
   int busy_devices = static_cast<int>(number("CUDA_EMULATOR_BUSY_DEVICES", 0));
+  int devices = static_cast<int>(number("CUDA_EMULATOR_DEVICES", 1));
+  std::uint64_t failing_launch = number("CUDA_EMULATOR_FAIL_LAUNCH", 0);
   std::string miscompile = text("CUDA_EMULATOR_MISCOMPILE");
   // The driver reads the list up to its first invalid index.
   bool device_visible = std::getenv("CUDA_VISIBLE_DEVICES") == nullptr || text("CUDA_VISIBLE_DEVICES").starts_with('0');

@@ -1,6 +1,7 @@
 """A fault gets one message and one exit code, whichever ranks see it, and leaves no file."""
 
 import os
+import re
 
 import pytest
 
@@ -9,14 +10,10 @@ from bench.mpi import ENTRAIN_MPI
 
 def message(done):
     """Without what mpirun adds."""
-    lines = [line for line in done.stderr.splitlines() if line.startswith("entrain")]
+    lines = [line for line in done.stderr.splitlines() if line.startswith("entrain") and "read as" not in line]
     assert len(lines) == 1, done.stderr
     assert done.stdout == ""
     return lines[0]
-
-
-def test_the_rank_count_is_checked_before_the_files(on_ranks):
-    assert "must be a square, but it is 3; start 1 or 4" in message(on_ranks(3, "absent.abc", code=2))
 
 
 @pytest.mark.parametrize(
@@ -38,7 +35,7 @@ def test_the_main_commands_messages(entrain, on_ranks, tmp_path, arguments):
     # By then every rank has been sent edges.
     (tmp_path / "late.abc").write_text("".join(f"{node}\t{node + 1}\t1\n" for node in range(200000)) + "a\tb\t-1\n")
     expected = entrain("cluster", "-m", "mcl", *arguments, code=2)
-    assert message(on_ranks(4, *arguments, code=2)) == message(expected)
+    assert message(on_ranks(3, *arguments, code=2)) == message(expected)
     assert sorted(os.listdir(tmp_path)) == ["empty.abc", "heavy.abc", "late.abc"]
 
 
@@ -66,28 +63,22 @@ def test_a_bad_option_on_the_last_rank_only(mpirun, karate):
 @pytest.mark.parametrize("output_format", ["labels", "graphml"])
 def test_a_full_disk(on_ranks, generated, output_format):
     options = ["-q", "--max-iterations", 30, "-I", 6, "--output-format", output_format, "-o", "/dev/full"]
-    assert "/dev/full" in message(on_ranks(4, generated("families", 1000), *options, code=3))
+    assert "/dev/full" in message(on_ranks(3, generated("families", 1000), *options, code=3))
 
 
-@pytest.fixture
-def star(tmp_path):
-    """Its first step would take terabytes."""
-    (tmp_path / "star.abc").write_text("".join(f"hub\t{leaf}\n" for leaf in range(1000000)))
-    return "star.abc"
+@pytest.mark.parametrize("size", ["10M", "100M"])
+def test_too_small_a_budget(on_ranks, tmp_path, size):
+    (tmp_path / "star.abc").write_text("".join(f"hub\t{leaf}\n" for leaf in range(400000)))
+    done = on_ranks(2, "star.abc", "-q", "-o", "out", "--memory", size, code=3)
+    assert "raise --memory" in done.stderr
+    assert os.listdir(tmp_path) == ["star.abc"]
 
 
-def test_a_step_that_cannot_fit_is_refused_from_a_sample(on_ranks, star, tmp_path):
-    assert "next step would need about" in message(on_ranks(4, star, "-q", "-o", "out", code=3))
-    assert os.listdir(tmp_path) == [star]
-
-
-@pytest.mark.parametrize(("limit", "words"), [("-v 1000000", "on rank 3 of 4"), ("-d 80000", "out of memory")])
-def test_one_rank_short_of_memory(mpirun, tmp_path, limit, words):
-    """A limit on the address space is foreseen. One on the data segment is not, and fails in the middle of a step."""
-    (tmp_path / "g.abc").write_text("".join(f"hub\t{leaf}\n" for leaf in range(16000)))
-    command = [ENTRAIN_MPI, "g.abc", "-t", 1, "-q", "-o", "out"]
-    limited = ["bash", "-c", f'ulimit {limit}; exec "$@"', "bash", *command]
-    assert words in message(mpirun("-np", 3, *command, ":", "-np", 1, *limited, code=3))
+def test_a_limit_on_the_address_space_leaves_the_machine_divided(mpirun, tmp_path):
+    (tmp_path / "g.abc").write_text("".join(f"hub\t{leaf}\n" for leaf in range(1000000)))
+    limited = ["bash", "-c", 'ulimit -v 10000000000; exec "$@"', "bash", ENTRAIN_MPI, "g.abc", "-t", 1, "-q"]
+    allowed = re.search(r"the ([\d.]+) GB that rank", message(mpirun("-np", 4, *limited, code=3)))
+    assert float(allowed[1]) * 2**30 < os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 3
     assert os.listdir(tmp_path) == ["g.abc"]
 
 

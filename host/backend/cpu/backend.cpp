@@ -22,7 +22,7 @@ class CpuBackend final : public Backend {
 
   std::unique_ptr<FlowEngine> flow_engine(const ColumnStream& flow, const Pruning& pruning,
                                           const Context& context) override {
-    return make_flow_engine(flow, pruning, flow_kernels_, context);
+    return std::make_unique<PanelFlow>(flow, make_panel_worker(flow.size, pruning, flow_kernels_, context), context);
   }
 
   std::unique_ptr<RegularisedEngine> regularised_engine(const Csr& flow, const Csr& walk,

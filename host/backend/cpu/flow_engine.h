@@ -3,12 +3,11 @@
 #include <memory>
 
 #include "backend/cpu/flow_kernels.h"
-#include "backend/flow_engine.h"
-#include "support/context.h"
+#include "backend/cpu/panel_flow.h"
 
 namespace entrain::cpu {
 
-std::unique_ptr<FlowEngine> make_flow_engine(const ColumnStream& flow, const Pruning& pruning,
-                                             const FlowKernels& kernels, const Context& context);
+std::unique_ptr<PanelWorker> make_panel_worker(NodeId size, const Pruning& pruning, const FlowKernels& kernels,
+                                               const Context& context);
 
 }  // namespace entrain::cpu

@@ -13,8 +13,9 @@ namespace {
 
 class CpuModularityEngine final : public ModularityEngine {
  public:
-  CpuModularityEngine(const Csr& graph, Weighting weighting, const Context& context) : context_(context) {
-    levels_.push_back(first_level(graph, weighting, context));
+  CpuModularityEngine(const Csr& graph, Weighting weighting, const Context& context, const Peers& peers)
+      : context_(context), peers_(peers) {
+    levels_.push_back(first_level(graph, weighting, context, peers));
     total_ = std::reduce(top().volumes.begin(), top().volumes.end());
     start_alone();
   }
@@ -31,7 +32,7 @@ class CpuModularityEngine final : public ModularityEngine {
   NodeId sweep(const ModularityGoal& goal, std::uint64_t key) override {
     if (!sweeper_) sweeper_.emplace(top(), labels_, count_, context_);
     is_numbered_ = false;
-    return sweeper_->sweep(MoveRule::of(goal, total_, key));
+    return sweeper_->sweep(MoveRule::of(goal, total_, key), peers_);
   }
 
   NodeId number_groups() override {
@@ -49,7 +50,9 @@ class CpuModularityEngine final : public ModularityEngine {
 
   void contract(bool keep_level) override {
     number_groups();
-    ModularityLevel coarse = contracted(top(), labels_, count_, context_);
+    ModularityLevel coarse = peers_.count() == 1 ? contracted(top(), labels_, count_, context_)
+                                                 : contracted(with_groups_together(top(), labels_, count_, peers_),
+                                                              labels_, count_, context_);
     if (!keep_level) descend();
     coarse.parents = std::move(labels_);
     levels_.push_back(std::move(coarse));
@@ -109,6 +112,7 @@ class CpuModularityEngine final : public ModularityEngine {
   }
 
   const Context& context_;
+  const Peers& peers_;
   std::vector<ModularityLevel> levels_;
   Units total_ = 0;
   Array<NodeId> labels_;
@@ -119,9 +123,9 @@ class CpuModularityEngine final : public ModularityEngine {
 
 }  // namespace
 
-std::unique_ptr<ModularityEngine> make_modularity_engine(const Csr& graph, Weighting weighting,
-                                                         const Context& context) {
-  return std::make_unique<CpuModularityEngine>(graph, weighting, context);
+std::unique_ptr<ModularityEngine> make_modularity_engine(const Csr& graph, Weighting weighting, const Context& context,
+                                                         const Peers& peers) {
+  return std::make_unique<CpuModularityEngine>(graph, weighting, context, peers);
 }
 
 }  // namespace entrain::cpu

@@ -6,14 +6,17 @@
 #include <utility>
 
 #include "graph/sparse_sums.h"
+#include "graph/spread_lists.h"
 #include "support/parallel.h"
+#include "support/shares.h"
 
 namespace entrain::cpu {
 namespace {
 
 constexpr std::size_t kNodesPerPass = 1 << 13;
 
-WeightScale scale_for(const Csr& graph, Weighting weighting, bool& are_equal, const Context& context) {
+WeightScale scale_for(const Csr& graph, Weighting weighting, bool& are_equal, const Context& context,
+                      const Peers& peers) {
   constexpr std::size_t kGrain = 1 << 18;
   std::vector<std::pair<float, float>> ranges(graph.entries() / kGrain + 1, {HUGE_VALF, 0});
   parallel_pieces(context, graph.entries(), kGrain, [&](std::size_t begin, std::size_t end, int /*worker*/) {
@@ -27,10 +30,11 @@ WeightScale scale_for(const Csr& graph, Weighting weighting, bool& are_equal, co
     }
     ranges[begin / kGrain] = {low, high};
   });
+  ranges = peers.joined<std::pair<float, float>>(ranges);
   const float lightest = std::ranges::min(ranges).first;
   const float heaviest = std::ranges::max(ranges, {}, &std::pair<float, float>::second).second;
   are_equal = lightest == heaviest && heaviest > 0;
-  return WeightScale::of(lightest, heaviest, graph.entries(), weighting);
+  return WeightScale::of(lightest, heaviest, peers.sum(graph.entries()), weighting);
 }
 
 // A worker's finished lists, until their places are known. Large blocks take few page faults, and never move.
@@ -111,10 +115,10 @@ Array<NodeId> nodes_outside_largest_sets(std::span<const NodeId> roots, std::spa
 
 }  // namespace
 
-ModularityLevel first_level(const Csr& graph, Weighting weighting, const Context& context) {
+ModularityLevel first_level(const Csr& graph, Weighting weighting, const Context& context, const Peers& peers) {
   ModularityLevel level{graph.offsets, graph.targets, {}, Array<Units>(graph.size()), {}};
   bool are_equal = false;
-  const WeightScale whole = scale_for(graph, weighting, are_equal, context);
+  const WeightScale whole = scale_for(graph, weighting, are_equal, context, peers);
   if (!are_equal) level.own.weights.resize(graph.entries());
   parallel_for(context, graph.size(), are_equal ? 8 * kNodesPerPass : level.grain(graph.size()), [&](std::size_t node) {
     Units volume = are_equal ? static_cast<Units>(graph.degree(node)) : 0;
@@ -123,7 +127,23 @@ ModularityLevel first_level(const Csr& graph, Weighting weighting, const Context
     }
     level.volumes[node] = volume;
   });
+  peers.unite(level.volumes);
   return level;
+}
+
+ModularityLevel with_groups_together(const ModularityLevel& level, std::span<const NodeId> labels, NodeId count,
+                                     const Peers& peers) {
+  const Array<NodeId> degrees = spread_degrees(level.offsets, peers);
+  std::vector<std::uint64_t> arcs(count);
+  for (NodeId node = 0; node < level.size(); ++node) arcs[labels[node]] += degrees[node];
+  const Shares shares = Shares::balanced(arcs, peers.count());
+  std::vector<int> owners(level.size());
+  for (NodeId node = 0; node < level.size(); ++node) owners[node] = shares.owner_of(labels[node]);
+  ModularityLevel moved{
+      {}, {}, moved_lists({level.offsets, level.targets, level.own.weights}, owners, peers), level.volumes, {}};
+  moved.offsets = moved.own.offsets;
+  moved.targets = moved.own.targets;
+  return moved;
 }
 
 ModularityLevel contracted(const ModularityLevel& level, std::span<const NodeId> labels, NodeId count,

@@ -6,6 +6,7 @@
 
 #include "backend/modularity_engine.h"
 #include "support/context.h"
+#include "support/peers.h"
 #include "support/prefetch.h"
 
 namespace entrain::cpu {
@@ -61,7 +62,11 @@ struct ModularityLevel {
   }
 };
 
-ModularityLevel first_level(const Csr& graph, Weighting weighting, const Context& context);
+ModularityLevel first_level(const Csr& graph, Weighting weighting, const Context& context, const Peers& peers);
+
+// The same level, with all the lists of a group on one peer, so that it can sum them exactly.
+ModularityLevel with_groups_together(const ModularityLevel& level, std::span<const NodeId> labels, NodeId count,
+                                     const Peers& peers);
 
 // The labels are below `count`. The lists that result are not sorted.
 ModularityLevel contracted(const ModularityLevel& level, std::span<const NodeId> labels, NodeId count,

@@ -169,19 +169,18 @@ void Sweeper::prefetch_ahead(std::span<const NodeId> batch, std::size_t at) cons
   level_.prefetch_neighbours(batch[at + 2], labels_.data());
 }
 
-NodeId Sweeper::apply(Scratch& scratch) {
-  for (const auto& [node, group] : scratch.moves) {
+NodeId Sweeper::apply(std::span<const Move> moves) {
+  for (const auto& [node, group] : moves) {
     volumes_[labels_[node]] -= level_.volumes[node];
     volumes_[group] += level_.volumes[node];
     labels_[node] = group;
   }
-  const auto moves = static_cast<NodeId>(scratch.moves.size());
-  scratch.moves.clear();
-  return moves;
+  return static_cast<NodeId>(moves.size());
 }
 
-NodeId Sweeper::sweep(const MoveRule& rule) {
+NodeId Sweeper::sweep(const MoveRule& rule, const Peers& peers) {
   NodeId moves = 0;
+  std::vector<Move> chosen;
   for (const std::span<const NodeId> batch : take_batches(rule.key)) {
     level_.with_weights([&](const auto weight) {
       parallel_pieces(context_, batch.size(), level_.grain(level_.size()),
@@ -193,11 +192,18 @@ NodeId Sweeper::sweep(const MoveRule& rule) {
                         }
                       });
     });
-    scratch_.for_each([&](Scratch& scratch) { moves += apply(scratch); });
+    chosen.clear();
+    scratch_.for_each([&](Scratch& scratch) {
+      chosen.insert(chosen.end(), scratch.moves.begin(), scratch.moves.end());
+      scratch.moves.clear();
+    });
+    if (peers.count() > 1) chosen = peers.joined<Move>(chosen);
+    moves += apply(chosen);
   }
   scratch_.for_each([&](Scratch& scratch) {
     for (std::size_t run = 0; run < waiting_.size(); ++run) waiting_[run] |= std::exchange(scratch.waiting[run], 0);
   });
+  peers.unite(waiting_);
   return moves;
 }
 

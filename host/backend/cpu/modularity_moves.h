@@ -17,11 +17,12 @@ class Sweeper {
  public:
   Sweeper(const ModularityLevel& level, std::span<NodeId> labels, NodeId count, const Context& context);
 
-  NodeId sweep(const MoveRule& rule);
+  NodeId sweep(const MoveRule& rule, const Peers& peers);
 
  private:
   // A bit for each node of a run of kBatches.
   using RunMask = std::uint16_t;
+  using Move = std::pair<NodeId, NodeId>;  // a node and its group
 
   struct Scratch {
     explicit Scratch(std::size_t runs) : waiting(runs, 0) {}
@@ -29,14 +30,14 @@ class Sweeper {
     LinkTally links;
     Array<NodeId> labels;    // of one node's neighbours
     Array<RunMask> waiting;  // a worker has its own, so that no cache line goes back and forth
-    std::vector<std::pair<NodeId, NodeId>> moves;
+    std::vector<Move> moves;
   };
 
   std::array<std::span<const NodeId>, kBatches> take_batches(std::uint64_t key);
   template <class Weight>
   void choose(NodeId node, const MoveRule& rule, Weight weight, Scratch& scratch) const;
   void prefetch_ahead(std::span<const NodeId> batch, std::size_t at) const;
-  NodeId apply(Scratch& scratch);
+  NodeId apply(std::span<const Move> moves);
 
   const ModularityLevel& level_;
   std::span<NodeId> labels_;

@@ -13,7 +13,7 @@ void Panel::allocate(std::size_t own_count, Arena& arena) {
   std::fill_n(values_ + value_count, kValueSlack, 0.0F);
 }
 
-Panel Panel::part_in(std::byte* space, Part part) const {
+Panel Panel::part_at(std::byte* space, Part part) const {
   Panel view = *this;
   view.slot_count_ = 0;
   for (std::size_t lane = 0; lane < kLanes; ++lane) {
@@ -25,6 +25,11 @@ Panel Panel::part_in(std::byte* space, Part part) const {
   }
   view.rows_ = reinterpret_cast<NodeId*>(space);
   view.values_ = reinterpret_cast<float*>(space + view.rows().size_bytes());
+  return view;
+}
+
+Panel Panel::part_in(std::byte* space, Part part) const {
+  const Panel view = part_at(space, part);
   std::fill_n(view.values_ + view.values().size(), kValueSlack, 0.0F);
   for (std::size_t slot = 0; slot < view.slot_count_; ++slot) {
     std::fill_n(view.values_ + slot * shared_count_ + strong_shared_count_, kValueSlack, 0.0F);

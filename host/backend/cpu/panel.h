@@ -46,6 +46,28 @@ struct Entries {
 // A view of memory that an Arena owns.
 class Panel {
  public:
+  // With no shared rows, as a GPU has its columns. counts_of(lane) gives all entries and the strong ones, and
+  // entry_at(lane, at) a row and a value.
+  template <class CountsOf, class EntryAt>
+  static Panel unshared(bool always_skips_faint, Arena& arena, const CountsOf& counts_of, const EntryAt& entry_at) {
+    Panel panel;
+    panel.always_skips_faint_ = always_skips_faint;
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      const auto [count, strong] = counts_of(lane);
+      panel.starts_[lane + 1] = panel.entries_ += count;
+      panel.strong_own_counts_[lane] = strong;
+    }
+    panel.allocate(panel.entries_, arena);
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      for (std::size_t at = panel.starts_[lane]; at < panel.starts_[lane + 1]; ++at) {
+        const auto [row, value] = entry_at(lane, at - panel.starts_[lane]);
+        panel.rows_[at] = row;
+        panel.values_[at] = value;
+      }
+    }
+    return panel;
+  }
+
   std::span<const NodeId> shared_rows() const { return {rows_, shared_count_}; }
   // Where a column's shared values are among the others'.
   std::uint8_t slot(std::size_t lane) const { return slots_[lane]; }
@@ -56,6 +78,7 @@ class Panel {
   }
 
   std::size_t strong_shared_count() const { return strong_shared_count_; }
+  std::size_t own_count(std::size_t lane) const { return starts_[lane + 1] - starts_[lane]; }
   std::size_t strong_own_count(std::size_t lane) const { return strong_own_counts_[lane]; }
   // Smaller values are faint. 0 if the panel has too few of those to set them apart.
   float least_strong(std::size_t lane) const { return least_strong_[lane]; }
@@ -77,7 +100,7 @@ class Panel {
   std::uint64_t bytes() const { return rows().size_bytes() + values().size_bytes(); }
 
   // If so, the panel's product reads only the strong entries of the columns that its faint entries name.
-  bool always_skips_faint() const { return least_strong_[0] > 0 && entries_ >= kFewestEntriesToAlwaysSkip; }
+  bool always_skips_faint() const { return always_skips_faint_; }
   // Calls visit(row) for the strong rows, or for the faint ones. Some come more than once.
   template <class Visit>
   void for_each_row(bool strong, const Visit& visit) const {
@@ -96,6 +119,8 @@ class Panel {
   };
   // That part, laid out in `space` and still to be filled. It takes bytes_for(part).
   Panel part_in(std::byte* space, Part part) const;
+  // The same, where it has been filled.
+  Panel part_at(std::byte* space, Part part) const;
   std::uint64_t bytes_for(Part part) const;
   std::uint64_t faint_own_bytes(std::size_t lane) const {
     return 2 * sizeof(float) * (own_count(lane) - strong_own_counts_[lane]);
@@ -108,10 +133,6 @@ class Panel {
  private:
   friend class PanelPacker;
 
-  // A smaller panel may be better off column by column, where nothing is left out.
-  static constexpr std::uint64_t kFewestEntriesToAlwaysSkip = 2048;
-
-  std::size_t own_count(std::size_t lane) const { return starts_[lane + 1] - starts_[lane]; }
   void allocate(std::size_t own_count, Arena& arena);
 
   NodeId* rows_ = nullptr;
@@ -122,9 +143,21 @@ class Panel {
   std::array<std::uint8_t, kLanes> slots_{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
   std::size_t slot_count_ = kLanes;
   std::array<float, kLanes> least_strong_{};
+  bool always_skips_faint_ = false;
   NodeId strong_shared_count_ = 0;
   std::array<NodeId, kLanes> strong_own_counts_{};
 };
+
+inline constexpr Panel::Part kWholePanel{kEveryLane, kEveryLane};
+
+// Such a matrix is multiplied in double precision more often.
+inline bool is_small_matrix(std::uint64_t entries) { return entries <= 100'000; }
+
+// Enough work to be worth handing to a thread.
+inline std::size_t panels_per_piece(std::size_t panels, std::uint64_t entries) {
+  constexpr std::uint64_t kEntriesPerPiece = 8192;
+  return kEntriesPerPiece * panels / (entries + 1) + 1;
+}
 
 struct PanelMatrix {
   std::vector<Panel> panels;

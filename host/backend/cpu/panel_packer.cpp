@@ -111,6 +111,9 @@ Panel PanelPacker::pack(const std::array<Entries, kLanes>& columns, Arena& arena
   Panel panel;
   for (const Entries& column : columns) panel.entries_ += column.count;
   panel.least_strong_ = least_strong_in(columns, panel.entries_, faint_mass_);
+  // A smaller panel may be better off column by column, where nothing is left out.
+  constexpr std::uint64_t kFewestEntriesToAlwaysSkip = 2048;
+  panel.always_skips_faint_ = panel.least_strong_[0] > 0 && panel.entries_ >= kFewestEntriesToAlwaysSkip;
   const std::span<NodeId> distinct = count_rows(columns, panel.entries_);
   std::uint32_t* marks = marks_.data();
 

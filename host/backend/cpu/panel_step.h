@@ -8,9 +8,6 @@
 
 namespace entrain::cpu {
 
-// Such a matrix is multiplied in double precision more often.
-inline bool is_small_matrix(std::uint64_t entries) { return entries <= 100'000; }
-
 // One thread's means to compute panels of the next flow matrix. The unpruned product exists for one panel at a time.
 class PanelStep {
  public:

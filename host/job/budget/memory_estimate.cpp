@@ -77,7 +77,7 @@ class Model {
                 whole(std::max((1.5 * kEntryBytes * pair + 192) * nodes_, device.node * nodes_ + device.arc * arcs_))};
   }
 
-  bool can_spill() const { return options_.backend == "auto" || options_.backend == "cpu"; }
+  bool can_spill() const { return options_.backend != "reference"; }
 
   static std::uint64_t whole(double bytes) { return static_cast<std::uint64_t>(std::min(bytes, 1e19)); }
 

@@ -75,7 +75,8 @@ DeviceVerdict checked_devices(const Options& options, bool as_json, const Contex
   Json& check = listing.facts["check"] = {{"agreed", false}, {"gpu", nullptr}, {"trials", Json::array()}};
   Options chosen = options;
   try {
-    chosen.device = chosen_gpu(options);
+    chosen.device = chosen_gpus(options).front();
+    chosen.devices.clear();
   } catch (const DeviceError& error) {
     return {listing.text(as_json), fmt::format("there is no GPU to check: {}", error.what())};
   }

@@ -7,19 +7,11 @@
 #include "support/content_hash.h"
 
 namespace entrain {
+namespace {
 
-Checkpoint checkpoint_for(const GraphData& graph, const Options& options, const Backend& backend,
-                          const Context& context) {
-  if (options.checkpoint.empty()) return {};
-  ContentHash hash;
-  const auto add_list = [&](const auto& list) {
-    hash.add(fmt::format("{}:", list.size()));
-    hash.add({reinterpret_cast<const char*>(list.data()), std::span(list).size_bytes()});
-  };
-  add_list(graph.adjacency.offsets);
-  add_list(graph.adjacency.targets);
-  add_list(graph.adjacency.weights);
-  hash.add(fmt::format("{} {} {}\n", graph.origin.directed, backend.name(), backend.device()));
+Checkpoint with_settings(ContentHash& hash, const Origin& origin, const Options& options, const Backend& backend,
+                         const Context& context) {
+  hash.add(fmt::format("{} {} {}\n", origin.directed, backend.name(), backend.device()));
   if (backend.name() == "cuda") hash.add(options.expansion);
 
   // Defaults are left out, so that an option of a later release changes no key. Nor does a new default method.
@@ -32,6 +24,29 @@ Checkpoint checkpoint_for(const GraphData& graph, const Options& options, const 
     hash.add(fmt::format("{}={}\n", spec.name, text.value_or("")));
   }
   return {options.checkpoint, hash.text(), context};
+}
+
+}  // namespace
+
+Checkpoint checkpoint_for(const GraphData& graph, const Options& options, const Backend& backend,
+                          const Context& context) {
+  if (options.checkpoint.empty()) return {};
+  ContentHash hash;
+  const auto add_list = [&](const auto& list) {
+    hash.add(fmt::format("{}:", list.size()));
+    hash.add({reinterpret_cast<const char*>(list.data()), std::span(list).size_bytes()});
+  };
+  add_list(graph.adjacency.offsets);
+  add_list(graph.adjacency.targets);
+  add_list(graph.adjacency.weights);
+  return with_settings(hash, graph.origin, options, backend, context);
+}
+
+Checkpoint checkpoint_for(std::string_view fingerprint, const Origin& origin, const Options& options,
+                          const Backend& backend, const Context& context) {
+  ContentHash hash;
+  hash.add(fingerprint);
+  return with_settings(hash, origin, options, backend, context);
 }
 
 }  // namespace entrain

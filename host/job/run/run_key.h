@@ -12,4 +12,8 @@ namespace entrain {
 Checkpoint checkpoint_for(const GraphData& graph, const Options& options, const Backend& backend,
                           const Context& context);
 
+// For a graph that no process holds whole.
+Checkpoint checkpoint_for(std::string_view fingerprint, const Origin& origin, const Options& options,
+                          const Backend& backend, const Context& context);
+
 }  // namespace entrain

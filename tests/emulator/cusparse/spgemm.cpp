@@ -56,7 +56,8 @@ class Workspace {
     fill_ = 0x81 + fills++ % 61;
     require(size >= asked, name + " is smaller than the size query asked for", CUSPARSE_STATUS_INSUFFICIENT_RESOURCES);
     require_device(data, 16, name);  // CUDA 13.0 release notes, CUSPARSE-2352.
-    require(cudaMemset(data, fill_, size) == cudaSuccess, name + " must be as large as declared");
+    require(cudaMemset(data, fill_, size) == cudaSuccess && cudaStreamSynchronize(nullptr) == cudaSuccess,
+            name + " must be as large as declared");
   }
 
   void require_intact() const {

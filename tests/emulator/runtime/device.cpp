@@ -1,4 +1,4 @@
-// The device's description, streams and events. All streams share one queue.
+// The devices' description, streams and events.
 #include <chrono>
 #include <cstring>
 
@@ -9,7 +9,10 @@ using namespace emulator;
 
 struct CUstream_st {};
 struct CUevent_st {
-  std::chrono::steady_clock::time_point time;
+  using Time = std::chrono::steady_clock::time_point;
+
+  std::shared_ptr<Time> time = std::make_shared<Time>();  // queued work may outlive the event
+  Mark recorded;
 };
 
 namespace {
@@ -19,12 +22,8 @@ cudaError_t answer(T* result, T value) {
   return api([&](Context&) { *result = value; });
 }
 
-// A query runs the queue, or a loop that polls would never end.
-cudaError_t finish(cudaStream_t stream = nullptr) {
-  return api([&](Context& gpu) {
-    require_live(gpu, stream);
-    gpu.wait();
-  });
+cudaError_t finish_device() {
+  return api([&](Context& gpu) { gpu.wait(gpu.queues.take_all_of(gpu.current_device())); });
 }
 
 cudaDeviceProp properties_of(const Settings& settings) {
@@ -108,10 +107,10 @@ std::size_t attribute_of(const cudaDeviceProp& p, cudaDeviceAttr attribute) {
   }
 }
 
-// Busy devices come first, and the one that works last. A list of "0" alone shows only the first.
+// Busy devices come first, and those that work last. A list of "0" alone shows only the first.
 int device_count(const Settings& settings) {
   const char* list = std::getenv("CUDA_VISIBLE_DEVICES");
-  return list != nullptr && std::strcmp(list, "0") == 0 ? 1 : settings.busy_devices + 1;
+  return list != nullptr && std::strcmp(list, "0") == 0 ? 1 : settings.busy_devices + settings.devices;
 }
 
 cudaError_t find_device(const Settings& settings, int device) {
@@ -126,10 +125,10 @@ cudaError_t cudaDriverGetVersion(int* version) {
   return answer(version, static_cast<int>(context().settings.driver_version));
 }
 cudaError_t cudaRuntimeGetVersion(int* version) { return answer(version, CUDART_VERSION); }
-cudaError_t cudaGetDevice(int* device) { return answer(device, context().settings.busy_devices); }
+cudaError_t cudaGetDevice(int* device) { return answer(device, context().current_device()); }
 cudaError_t cudaSetDeviceFlags(unsigned) { return cudaSuccess; }
-cudaError_t cudaDeviceSynchronize() { return finish(); }
-cudaError_t cudaDeviceReset() { return finish(); }
+cudaError_t cudaDeviceSynchronize() { return finish_device(); }
+cudaError_t cudaDeviceReset() { return finish_device(); }
 extern "C" cudaError_t cudaProfilerStart() { return cudaSuccess; }
 extern "C" cudaError_t cudaProfilerStop() { return cudaSuccess; }
 
@@ -141,11 +140,13 @@ cudaError_t cudaGetDeviceCount(int* count) {
   });
 }
 
+// It works even when the device that it leaves has failed.
 cudaError_t cudaSetDevice(int device) {
-  return api([&](Context& gpu) {
-    const cudaError_t status = find_device(gpu.settings, device);
-    return status == cudaSuccess && device < gpu.settings.busy_devices ? cudaErrorDevicesUnavailable : status;
-  });
+  const Settings& settings = context().settings;
+  cudaError_t status = find_device(settings, device);
+  if (status == cudaSuccess && device < settings.busy_devices) status = cudaErrorDevicesUnavailable;
+  if (status == cudaSuccess) Context::set_current_device(device);
+  return api([&](Context&) { return status; });
 }
 
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
@@ -162,19 +163,32 @@ cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int dev
   });
 }
 
-cudaError_t cudaStreamCreate(cudaStream_t* stream) {
-  return api([&](Context& gpu) { gpu.streams.insert(*stream = new CUstream_st); });
+cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned flags) {
+  const Stream::Kind kind = (flags & cudaStreamNonBlocking) != 0 ? Stream::Kind::non_blocking : Stream::Kind::blocking;
+  return api([&](Context& gpu) {
+    gpu.streams[*stream = new CUstream_st] = std::make_shared<Stream>(Stream{gpu.current_device(), kind});
+  });
 }
 
-cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned) { return cudaStreamCreate(stream); }
-cudaError_t cudaStreamSynchronize(cudaStream_t stream) { return finish(stream); }
-cudaError_t cudaStreamQuery(cudaStream_t stream) { return finish(stream); }
-cudaError_t cudaStreamWaitEvent(cudaStream_t, cudaEvent_t, unsigned) { return cudaSuccess; }
+cudaError_t cudaStreamCreate(cudaStream_t* stream) { return cudaStreamCreateWithFlags(stream, cudaStreamDefault); }
+
+cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
+  return api([&](Context& gpu) { gpu.wait(gpu.queues.take_through({gpu.stream(stream)})); });
+}
+
+// A query runs the work, or a loop that polls would never end.
+cudaError_t cudaStreamQuery(cudaStream_t stream) { return cudaStreamSynchronize(stream); }
+
+cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned) {
+  return api([&](Context& gpu) {
+    gpu.enqueue(
+        gpu.stream(stream), [] {}, event->recorded);
+  });
+}
 
 cudaError_t cudaStreamDestroy(cudaStream_t stream) {
   return api([&](Context& gpu) {
-    require_live(gpu, stream);
-    gpu.streams.erase(stream);
+    require(gpu.streams.erase(stream) == 1, cudaErrorInvalidResourceHandle, "a stream that does not exist");
     delete stream;
   });
 }
@@ -184,17 +198,24 @@ cudaError_t cudaEventCreate(cudaEvent_t* event) {
 }
 
 cudaError_t cudaEventCreateWithFlags(cudaEvent_t* event, unsigned) { return cudaEventCreate(event); }
-cudaError_t cudaEventSynchronize(cudaEvent_t) { return finish(); }
-cudaError_t cudaEventQuery(cudaEvent_t) { return finish(); }
 
-cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t) {
-  return api([&](Context& gpu) { gpu.enqueue([event] { event->time = std::chrono::steady_clock::now(); }); });
+cudaError_t cudaEventSynchronize(cudaEvent_t event) {
+  return api([&](Context& gpu) { gpu.wait(gpu.queues.take_through(event->recorded)); });
+}
+
+cudaError_t cudaEventQuery(cudaEvent_t event) { return cudaEventSynchronize(event); }
+
+cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
+  return api([&](Context& gpu) {
+    event->recorded =
+        gpu.enqueue(gpu.own_stream(stream), [time = event->time] { *time = std::chrono::steady_clock::now(); });
+  });
 }
 
 cudaError_t cudaEventElapsedTime(float* milliseconds, cudaEvent_t start, cudaEvent_t end) {
-  return answer(milliseconds, std::chrono::duration<float, std::milli>(end->time - start->time).count());
+  return answer(milliseconds, std::chrono::duration<float, std::milli>(*end->time - *start->time).count());
 }
 
 cudaError_t cudaEventDestroy(cudaEvent_t event) {
-  return api([&](Context& gpu) { gpu.enqueue([event] { delete event; }); });
+  return api([&](Context&) { delete event; });
 }
