@@ -33,6 +33,7 @@ set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON) # the CUDA toolkit is seldom on the lo
 
 include(cmake/dependencies.cmake)
 include(cmake/embed.cmake)
+include(cmake/unity.cmake)
 add_subdirectory(host)
 if(ENTRAIN_CUDA)
   include(cmake/cuda.cmake)

@@ -18,7 +18,19 @@ ENTRY_BYTES = 8
 def _counted(graph: Path, devices: int, *options: object) -> tuple[str, dict[str, Any]]:
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder) / "report"
-        command = [ENTRAIN, "cluster", graph, "-q", "-m", "mcl", "--backend", "cuda", "--output-format", "json", *options]
+        command = [
+            ENTRAIN,
+            "cluster",
+            graph,
+            "-q",
+            "-m",
+            "mcl",
+            "--backend",
+            "cuda",
+            "--output-format",
+            "json",
+            *options,
+        ]
         environment = {**os.environ, **emulated(races=0, devices=devices, report=report)}
         output = subprocess.check_output(list(map(str, command)), env=environment, text=True)
         return output, json.loads(report.read_text())

@@ -1,13 +1,15 @@
-"""entrain-mpi on several ranks of this machine, beside `entrain cluster -m mcl` and mcl."""
+"""entrain-mpi on several ranks of this machine, beside `entrain cluster -m mcl`."""
 
 import json
 import os
+import statistics
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
-from bench.graphs import ROOT, graph_file
-from bench.measure import ENTRAIN, agreement, entrain_command, mcl_arguments, measure, parse_clusters, print_table
+from bench.graphs import graph_file
+from bench.measure import ENTRAIN, Run, agreement, entrain_command, measure, parse_clusters, print_table
 
 ENTRAIN_MPI = ENTRAIN.with_name("entrain-mpi")
 
@@ -30,56 +32,47 @@ def launcher() -> list[object]:
     return ["mpirun", "--oversubscribe", "--bind-to", "none", *as_root, *settings]
 
 
-def _run(graph: Path, ranks: int) -> tuple[str, dict[str, float], list[int], float]:
-    """The clusters, the summary, each rank's peak memory, and the most entries that the flow had."""
+def _alone(graph: Path, threads: int) -> Run:
+    return measure(entrain_command(graph, "-m", "mcl", "--backend", "cpu", "-t", threads))
+
+
+def _on_ranks(graph: Path, ranks: int) -> tuple[Run, dict[str, Any]]:
+    """With the summary. Each rank has one thread."""
     with tempfile.TemporaryDirectory() as folder:
         summary = Path(folder) / "summary.json"
-        options = ["-q", "-t", 1, "--output-format", "json", "--summary", summary]
-        found = json.loads(measure([*launcher(), "-np", ranks, ENTRAIN_MPI, graph, *options]).output)
-        facts = json.loads(summary.read_text())
-    members: dict[int, list[str]] = {}
-    for name, label in zip(found["names"], found["labels"], strict=True):
-        members.setdefault(label, []).append(name)
-    text = "".join("\t".join(names) + "\n" for names in members.values())
-    return text, facts, facts["peak_memory_bytes_by_rank"], max(found["trace"]["entries"])
+        options = ["-q", "-t", 1, "--output-format", "clusters", "--summary", summary]
+        run = measure([*launcher(), "-np", ranks, ENTRAIN_MPI, graph, *options])
+        return run, json.loads(summary.read_text())
 
 
-def memory(names: Sequence[str], _threads: int) -> None:
-    """entrain-mpi's largest rank's memory on 1, 4 and 9 ranks"""
-    counts = (1, 4, 9)
-    idle = {ranks: max(_run(ROOT / "examples" / "karate.tsv", ranks)[2]) for ranks in counts}
+def speed(names: Sequence[str], threads: int) -> None:
+    """entrain-mpi beside entrain on as many cores, and its clusters on 1 to 8 ranks"""
 
     def rows() -> Iterator[list[object]]:
-        for name in names or ["families-10000", "social-20000"]:
+        for name in names or ["blast_5species_evalue.abc.gz", "coauthor_physics.edges.gz", "families-100000"]:
             graph = graph_file(name)
-            alone = measure(entrain_command(graph, "-m", "mcl", "--backend", "cpu", "-t", 1))
-            for ranks in counts:
-                text, facts, peaks, entries = _run(graph, ranks)
-                in_all = (max(peaks) - idle[ranks]) * ranks
-                yield [
-                    name,
-                    ranks,
-                    f"{agreement(parse_clusters(text), parse_clusters(alone.output)):.5f}",
-                    f"{max(peaks) / 2**20:.0f}",
-                    f"{max(peaks) / 2**20 / alone.megabytes:.2f}",
-                    f"{idle[ranks] / 2**20:.0f}",
-                    f"{in_all / facts['nodes']:,.0f}",
-                    f"{in_all / entries:.1f}",
-                ]
+            pairs = [(_alone(graph, threads), _on_ranks(graph, threads)[0]) for _ in range(3)]
+            alone, spread = (statistics.median(run.seconds for run in runs) for runs in zip(*pairs, strict=True))
+            runs = [pairs[0][1], *(_on_ranks(graph, ranks)[0] for ranks in (1, 3, 5, 8))]
+            least = min(agreement(parse_clusters(run.output), parse_clusters(pairs[0][0].output)) for run in runs)
+            yield [name, f"{alone:.2f}", f"{spread:.2f}", f"{spread / alone:.2f}", f"{least:.6f}"]
 
-    header = ["graph", "ranks", "ARI", "largest rank, MB", "/ entrain's", "idle rank, MB", "bytes a node", "an entry"]
+    print_table(["graph", "entrain s", "entrain-mpi s", "ratio", "least ARI"], rows())
+
+
+def memory(names: Sequence[str], threads: int) -> None:
+    """the largest rank's memory, and the bytes exchanged, on 2 to 16 ranks"""
+
+    def rows() -> Iterator[list[object]]:
+        for name in names or ["blast_5species_evalue.abc.gz", "social-20000", "families-1000000"]:
+            graph = graph_file(name)
+            alone = _alone(graph, threads)
+            yield [name, "`entrain`", f"{alone.seconds:.1f}", f"{alone.megabytes:.0f}", 1, "", ""]
+            for ranks in (2, 4, 8, 16):
+                run, facts = _on_ranks(graph, ranks)
+                largest, received = facts["peak_memory_bytes"] / 2**20, facts["received_bytes_by_rank"]
+                traffic = (f"{amount / facts['nodes'] / 1024:.1f}" for amount in (sum(received), max(received)))
+                yield ["", ranks, f"{run.seconds:.1f}", f"{largest:.0f}", f"{largest / alone.megabytes:.2f}", *traffic]
+
+    header = ["graph", "ranks", "s", "largest, MB", "share", "KB received a node, by all", "by the busiest"]
     print_table(header, rows())
-
-
-def speed(names: Sequence[str], _threads: int) -> None:
-    """entrain-mpi's time on one core, beside mcl's and entrain's"""
-
-    def rows() -> Iterator[list[object]]:
-        for name in names or ["families-3000", "social-2000"]:
-            graph = graph_file(name)
-            seconds = _run(graph, 1)[1]["seconds"]
-            peer = measure(["mcl", *mcl_arguments(graph, 2, 1)]).seconds
-            alone = measure(entrain_command(graph, "-m", "mcl", "--backend", "cpu", "-t", 1)).seconds
-            yield [name, f"{seconds:.1f}", f"{seconds / peer:.2f}", f"{seconds / alone:.1f}"]
-
-    print_table(["graph", "seconds", "/ mcl's", "/ entrain's"], rows())

@@ -76,7 +76,7 @@ def _table_1_rows() -> Iterator[list[str]]:
     runs: dict[str, list[dict[str, float]]] = {}
     with tempfile.TemporaryDirectory() as folder:
         path, truth, found = (Path(folder, name) for name in ("graph", "truth", "found"))
-        for seed in range(1, 11):
+        for seed in range(1, 51):
             truth.write_text("".join(f"{node}\t{label}\n" for node, label in rsgc_table_1(seed, path).items()))
             for tool, labels in _table_1_clusterings(path, seed).items():
                 found.write_text("".join(f"{node}\t{label}\n" for node, label in labels.items()))
@@ -103,7 +103,7 @@ def _table_2_row(name: str) -> list[str]:
 def claims(names: Sequence[str], threads: int) -> None:
     """RSGC's figure and tables, published beside measured."""
     print_table(["Td from node 1 to", *map(str, range(2, 9))], _figure_1_rows())
-    print_table(["Table 1", "NMI", "AMI", "AVI", "exact, of 10"], _table_1_rows())
+    print_table(["Table 1", "NMI", "AMI", "AVI", "exact, of 50"], _table_1_rows())
     header = ["Table 2", "published", "`paper`", "no polish", "default", "Leiden", "share of Leiden"]
     print_table(header, map(_table_2_row, names or TABLE_2))
     methods = {

@@ -30,8 +30,16 @@ function(entrain_check_dependencies)
   if(packages)
     message(FATAL_ERROR "Entrain needs libraries that are not installed. On Debian or Ubuntu, run as root:\n"
                         "  apt-get install${packages}\n"
+                        "Without root, use the conda environment of environment.yml.\n"
                         "Elsewhere, install the development packages that have these headers:${headers}")
   endif()
 endfunction()
 
+# The libraries of an active conda environment go with its compiler, and with no other.
+if(DEFINED ENV{CONDA_PREFIX})
+  string(FIND "${CMAKE_CXX_COMPILER}" "$ENV{CONDA_PREFIX}/" conda_compiler_at)
+  if(conda_compiler_at EQUAL 0)
+    list(APPEND CMAKE_PREFIX_PATH $ENV{CONDA_PREFIX})
+  endif()
+endif()
 entrain_check_dependencies()

@@ -54,6 +54,7 @@ entrain_install_printed(_entrain share/zsh/site-functions "completion zsh")
 entrain_install_printed(entrain.fish share/fish/vendor_completions.d "completion fish")
 
 install(FILES README.md LICENSE DESTINATION share/doc/entrain)
+install(FILES packaging/entrain.service packaging/nginx.conf DESTINATION share/doc/entrain/packaging)
 install(DIRECTORY docs examples configs DESTINATION share/doc/entrain OPTIONAL PATTERN __pycache__ EXCLUDE
         PATTERN generate.py EXCLUDE)
 

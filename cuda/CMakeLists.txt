@@ -1,6 +1,5 @@
 find_package(CUDAToolkit 12 REQUIRED)
 find_package(fmt REQUIRED)
-find_package(OpenMP REQUIRED COMPONENTS CXX)
 
 # A library that the command loads when it wants to.
 function(add_cuda_module name)
@@ -10,7 +9,7 @@ function(add_cuda_module name)
   target_compile_options(${name} PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:${ENTRAIN_NVCC_OPTIONS}>")
   target_link_libraries(${name} PRIVATE entrain_internals CUDA::cudart)
   target_link_options(${name} PRIVATE LINKER:--exclude-libs,ALL LINKER:--enable-new-dtags LINKER:--no-undefined)
-  set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+  set_target_properties(${name} PROPERTIES UNITY_BUILD OFF LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
   add_dependencies(entrain_command ${name})
 endfunction()
 

@@ -7,6 +7,7 @@ build_packages=(g++ ccache cmake ninja-build libcli11-dev libfast-float-dev libf
   nlohmann-json3-dev libzstd-dev libexpat1-dev libmicrohttpd-dev libsqlite3-dev libxxhash-dev zlib1g-dev libbz2-dev
   liblzma-dev libzip-dev)
 test_packages=(libgtest-dev libgmock-dev mcl python3-venv time chromium chromium-driver fonts-dejavu-core zstd)
+test_packages+=(strace nginx-light openssl systemd) # for tests/released and tests/service
 test_packages+=(python3-dev git dpkg-dev file groff-base zsh fish curl jq) # for tests/install
 mpi_packages=(libpetsc-real-dev libopenmpi-dev openmpi-bin pkgconf)
 
@@ -18,7 +19,10 @@ fail() {
   exit 3
 }
 
-uses_apt() { command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; }
+# Whether the active conda environment is one like environment.yml's. A base environment is not.
+uses_conda() { [[ -n ${CONDA_PREFIX:-} && -e $CONDA_PREFIX/bin/c++ && -e $CONDA_PREFIX/include/hwy/highway.h ]]; }
+
+uses_apt() { ! uses_conda && command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; }
 
 # Does nothing off Debian and Ubuntu; there, a failed configuration names what to install.
 install_packages() {
@@ -30,7 +34,7 @@ install_packages() {
   done
   ((${#missing[@]})) || return 0
 
-  local advice="as root, run: apt-get install ${missing[*]}"
+  local advice="use the conda environment of environment.yml, or as root run: apt-get install ${missing[*]}"
   if ((EUID != 0)); then
     command -v sudo >/dev/null || fail "packages are missing and there is no sudo; $advice"
     as_root=(sudo)
@@ -60,23 +64,32 @@ build() {
   mkdir -p "$folder"
   (
     flock 9
-    # A CUDA toolkit that comes or goes changes what there is to build.
-    local nvcc cache
+    local nvcc cache conda=
+    if uses_conda; then conda=$CONDA_PREFIX; fi
+    if [[ $conda != "$(cat "$folder/.conda" 2>/dev/null)" ]]; then
+      rm -rf "$folder"/{CMakeCache.txt,CMakeFiles,build.ninja} # they name the other compiler and libraries
+      echo "$conda" >"$folder/.conda"
+    fi
     cache=$(command -v ccache || true)
     export CCACHE_BASEDIR=$root
-    nvcc=$(find_nvcc)
+    nvcc=$(find_nvcc) # a toolkit that comes or goes changes what there is to build
     if (($#)) || [[ ! -f $folder/build.ninja || $nvcc != "$(cat "$folder/.nvcc" 2>/dev/null)" ]]; then
       echo "$nvcc" >"$folder/.nvcc"
       cmake -S "$root" -B "$folder" -G Ninja --log-level=WARNING --no-warn-unused-cli -UENTRAIN_NVCC \
         "-DCMAKE_CXX_COMPILER_LAUNCHER=$cache" "-DCMAKE_CUDA_COMPILER_LAUNCHER=$cache" \
         "-DENTRAIN_CUDA_ARCHITECTURES=$(cuda_architectures)" "$@" ||
-        fail "the build could not be set up. It needs a C++20 compiler with OpenMP, CMake 3.22, Ninja, and the" \
-          "development files of CLI11, fast_float, fmt, Highway, ISA-L, nlohmann_json, zstd, xz, bzip2, libzip," \
-          "expat and xxHash, with libmicrohttpd and SQLite for the service; the tests also need GoogleTest, mcl," \
-          "GNU time, Chromium and Python 3.10"
+        fail "the build could not be set up; docs/install.md says what it needs, and how to get that without root"
     fi
     ninja -C "$folder" -j "$(nproc)" "$target" 2>&1 | sed -u '/^ninja: \(Entering\|no work\)/d; /Re-checking globbed/d'
   ) 9>"$folder/.lock" >&2 </dev/null
+}
+
+# conda_environment FOLDER ARGUMENT... makes one from conda-forge, unless it is there.
+conda_environment() {
+  command -v micromamba >/dev/null || fail "micromamba is needed; see https://mamba.readthedocs.io"
+  [[ ! -e $1/.complete ]] || return 0
+  micromamba create -q -y -p "$1" --override-channels -c conda-forge "${@:2}" >&2
+  touch "$1/.complete"
 }
 
 # Puts the Python tools of the tests and benchmarks on PATH, and sets the arguments that build the module for it.

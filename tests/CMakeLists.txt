@@ -2,6 +2,7 @@ find_package(GTest REQUIRED)
 
 file(GLOB test_sources CONFIGURE_DEPENDS backend/*.cpp fuzz/*.cpp graph/*.cpp io/*.cpp job/*.cpp support/*.cpp)
 add_executable(entrain_tests ${test_sources})
+entrain_group_by_folder(entrain_tests)
 target_include_directories(entrain_tests PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(entrain_tests PRIVATE entrain_internals GTest::gmock GTest::gtest_main)
 set_source_files_properties(fuzz/mutation_test.cpp PROPERTIES

@@ -37,6 +37,7 @@ BackendChoice run_on_backend(const Options& options, const Estimator& estimate, 
   const std::string estimates = " (" + text_of(times, context.threads()) + ")";
   if (!gpu_pays(times)) return run(cpu::make_backend(), "the job is too small to repay starting a GPU" + estimates);
 
+  if (has_driver) context.progress(kGpuPhase);
   std::string reason;
   try {
     return run(make_cuda_backend(options), "the job is large enough to repay starting a GPU" + estimates);

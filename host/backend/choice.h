@@ -7,6 +7,9 @@
 
 namespace entrain {
 
+// Reported when --backend auto has settled on a GPU, before it touches one.
+inline constexpr std::string_view kGpuPhase = "starting a GPU";
+
 struct BackendChoice {
   std::string name;
   std::string device;

@@ -4,7 +4,7 @@
 
 #include "backend/reference/flow_engine.h"
 #include "backend/regularised_engine.h"
-#include "graph/sparse_sums.h"
+#include "support/sparse_sums.h"
 
 namespace entrain {
 

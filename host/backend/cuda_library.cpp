@@ -1,6 +1,7 @@
 #include "backend/cuda_library.h"
 
 #include <dlfcn.h>
+#include <fcntl.h>
 #include <fmt/format.h>
 #include <link.h>
 
@@ -21,16 +22,26 @@ std::filesystem::path own_file() {
   dladdr1(reinterpret_cast<void*>(&own_file), &info, reinterpret_cast<void**>(&object), RTLD_DL_LINKMAP);
   const bool is_program = object == nullptr || *object->l_name == '\0';
   std::error_code error;
-  return std::filesystem::canonical(is_program ? "/proc/self/exe" : object->l_name, error);
+  // The link still tells the folder after an upgrade has replaced the program.
+  return is_program ? std::filesystem::read_symlink("/proc/self/exe", error)
+                    : std::filesystem::canonical(object->l_name, error);
 }
 
 // Found at the start, since a library's name may be relative to a working folder that later changes.
 const std::filesystem::path kOwnFolder = own_file().parent_path();
 
-// It is in lib: beside our bin or lib, or within the Python package.
+constexpr const char* kDriverFile = "libentrain_gpus.so";
+constexpr const char* kEnginesFile = "libentrain_cuda.so";
+
+// It is in lib: beside our bin or lib, or within the Python package. One that was held open, and has been replaced
+// since, is the one that goes with this program.
 std::filesystem::path find_cuda_library(const char* file) {
+  std::error_code ignored;
+  for (const auto& held : std::filesystem::directory_iterator("/proc/self/fd", ignored)) {
+    if (std::filesystem::read_symlink(held, ignored).filename() == std::string(file) + " (deleted)") return held;
+  }
   for (const auto& path : {kOwnFolder.parent_path() / "lib" / file, kOwnFolder / "lib" / file}) {
-    if (std::error_code error; path.is_absolute() && std::filesystem::exists(path, error)) return path;
+    if (path.is_absolute() && std::filesystem::exists(path, ignored)) return path;
   }
   throw DeviceError("this build has no CUDA engines; build again with nvcc on the PATH");
 }
@@ -49,9 +60,17 @@ Export* load(const char* file, const char* symbol) {
   return library->contents;
 }
 
-const CudaDriver& driver() { return *load<const CudaDriver>("libentrain_gpus.so", "entrain_cuda_driver"); }
+const CudaDriver& driver() { return *load<const CudaDriver>(kDriverFile, "entrain_cuda_driver"); }
 
 }  // namespace
+
+void hold_cuda_libraries() {
+  try {
+    for (const char* file : {kDriverFile, kEnginesFile}) open(find_cuda_library(file).c_str(), O_RDONLY);
+  } catch (const DeviceError&) {
+    // There are none.
+  }
+}
 
 bool has_nvidia_driver() {
   try {
@@ -93,7 +112,7 @@ std::vector<int> chosen_gpus(const Options& options) {
 }
 
 std::unique_ptr<gpu::GpuBackend> open_gpu(int index, const Options& options) {
-  return load<MakeBackend>("libentrain_cuda.so", "entrain_make_backend")(index, options);
+  return load<MakeBackend>(kEnginesFile, "entrain_make_backend")(index, options);
 }
 
 std::unique_ptr<Backend> make_cuda_backend(const Options& options) {

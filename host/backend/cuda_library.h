@@ -50,6 +50,9 @@ struct CudaDriver {
 };
 using MakeBackend = std::unique_ptr<gpu::GpuBackend>(int index, const Options& options);
 
+// Keeps their files open for good, so that child processes can load them whatever an upgrade does.
+void hold_cuda_libraries();
+
 // Whether or not it, or this build, is of any use. It starts no GPU.
 bool has_nvidia_driver();
 

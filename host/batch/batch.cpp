@@ -9,10 +9,9 @@
 
 #include "batch/comparison.h"
 #include "batch/journal.h"
-#include "cli/commands.h"
-#include "cli/console.h"
-#include "cli/exit.h"
-#include "cli/log.h"
+#include "front/console.h"
+#include "front/exit.h"
+#include "front/log.h"
 #include "io/output_file.h"
 #include "job/score/score.h"
 #include "support/text.h"

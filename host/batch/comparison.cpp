@@ -6,7 +6,7 @@
 #include <map>
 #include <vector>
 
-#include "batch/json_options.h"
+#include "front/json_options.h"
 #include "support/text.h"
 
 namespace entrain {
@@ -21,7 +21,7 @@ std::string cell_for(const Json& value, bool is_figure) {
   if (value.is_null()) return "-";
   if (value.is_boolean()) return value.get<bool>() ? "yes" : "no";
   if (value.is_number_float() && is_figure) return fmt::format("{:.3f}", value.get<double>());
-  return value.is_string() ? on_one_line(value.get<std::string>()) : value.dump();
+  return printable(value.is_string() ? on_one_line(value.get<std::string>()) : value.dump());
 }
 
 // The options that differ between two jobs of one name.

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <fstream>
+#include <set>
 
 #include "io/output_file.h"
 #include "support/content_hash.h"
@@ -76,8 +77,10 @@ std::optional<Json> Journal::figures(const PlannedJob& planned, const std::strin
 bool Journal::keep_only(std::span<const std::string> fingerprints) {
   try {
     OutputFile file(path_);
-    for (const std::string& fingerprint : fingerprints) {
-      if (const auto found = records_.find(fingerprint); found != records_.end()) file << journal_line(found->second);
+    // Any record may be that of a job whose input is away for now.
+    const std::set<std::string> wanted(fingerprints.begin(), fingerprints.end());
+    for (const auto& [fingerprint, record] : records_) {
+      if (wanted.contains(fingerprint) || wanted.contains("")) file << journal_line(record);
     }
     file.commit();
     return true;

@@ -17,7 +17,8 @@ class Journal {
  public:
   explicit Journal(const std::string& batch_file);
 
-  // Stands for the job's options, the content of its inputs and Entrain's version. Empty if an input is a pipe.
+  // Stands for the job's options, the content of its inputs and Entrain's version. Empty if an input is a pipe,
+  // or missing.
   std::string fingerprint(const PlannedJob& planned);
 
   // The job's figures, if it was done and its outputs are still what it wrote.

@@ -7,7 +7,7 @@
 #include <map>
 #include <set>
 
-#include "batch/json_options.h"
+#include "front/json_options.h"
 #include "support/text.h"
 
 namespace entrain {

@@ -5,7 +5,7 @@
 #include <span>
 
 #include "batch/plan.h"
-#include "batch/strict_json.h"
+#include "front/strict_json.h"
 
 namespace entrain {
 

@@ -7,8 +7,8 @@
 #include <fstream>
 #include <set>
 
-#include "batch/json_options.h"
 #include "batch/paths.h"
+#include "front/json_options.h"
 #include "job/methods.h"
 
 namespace entrain {

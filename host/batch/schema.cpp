@@ -1,6 +1,6 @@
 #include "batch/batch.h"
-#include "batch/json_options.h"
 #include "batch/paths.h"
+#include "front/json_options.h"
 
 namespace entrain {
 namespace {

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "batch/batch.h"
-#include "cli/console.h"
-#include "io/output_file.h"
+#include "front/console.h"
+#include "front/log.h"
 #include "job/devices/devices.h"
 #include "job/facts/summary.h"
 #include "job/options/option_table.h"
@@ -132,13 +132,15 @@ void add_serve_command(CLI::App& app, ServeSettings& settings) {
   add("--max-upload", settings.max_upload, "SIZE", "The largest graph file (default: 16G)");
   add("--max-queue", settings.max_queue, "NUMBER", "The most jobs that may wait (default: 1000)")
       ->check(between(1, 100'000));
+  add("--time-limit", settings.time_limit, "TIME", "For each job, such as 12h (default: none)");
+  add("--keep", settings.keep, "TIME", "Delete jobs and unused graphs after this, such as 30d (default: never)");
+  add("--quota", settings.quota, "SIZE", "The most that graphs and results may take (default: none)");
+  add("--graph-folder", settings.graph_folder, "DIR", "Requests may name the files in it by path");
   command.add_flag("-q,--quiet", settings.quiet, "Log only the address and failures");
   command.callback([&settings] { serve(settings); });
 }
 
 }  // namespace
-
-void print(std::string_view text) { (OutputFile("-") << text).commit(); }
 
 void run_entrain_command(std::span<const std::string> arguments) {
   CLI::App app("Entrain finds the clusters of large graphs.", "entrain");

@@ -3,8 +3,9 @@
 #include <vector>
 
 #include "cli/commands.h"
-#include "cli/exit.h"
+#include "front/exit.h"
 #include "service/serve.h"
+#include "stand_in/mcl_command.h"
 
 namespace {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "graph/union_find.h"
+#include "support/union_find.h"
 
 namespace entrain {
 namespace {

@@ -7,8 +7,8 @@
 #include <unordered_map>
 
 #include "backend/reference/flow_engine.h"
-#include "graph/sparse_sums.h"
 #include "support/hash.h"
+#include "support/sparse_sums.h"
 
 namespace entrain {
 namespace {

@@ -11,8 +11,8 @@
 #include "flow/attractors.h"
 #include "flow/transition.h"
 #include "graph/parked_graph.h"
-#include "graph/stored.h"
 #include "merge/locality_order.h"
+#include "method/stored.h"
 #include "support/text.h"
 
 namespace entrain {

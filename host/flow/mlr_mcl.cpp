@@ -13,7 +13,7 @@
 #include "flow/transition.h"
 #include "graph/components.h"
 #include "graph/reweight.h"
-#include "graph/stored.h"
+#include "method/stored.h"
 #include "quality/cuts.h"
 
 namespace entrain {

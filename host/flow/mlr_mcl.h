@@ -2,7 +2,7 @@
 
 #include "backend/backend.h"
 #include "graph/graph_data.h"
-#include "graph/prepared_run.h"
+#include "method/prepared_run.h"
 
 namespace entrain {
 

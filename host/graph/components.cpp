@@ -1,6 +1,6 @@
 #include "graph/components.h"
 
-#include "graph/union_find.h"
+#include "support/union_find.h"
 
 namespace entrain {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "graph/sparse_sums.h"
 #include "support/parallel.h"
+#include "support/sparse_sums.h"
 
 namespace entrain {
 

@@ -5,14 +5,10 @@
 #include <span>
 #include <utility>
 
-#include "entrain/graph.h"
 #include "support/array.h"
+#include "support/node_id.h"
 
 namespace entrain {
-
-// Marks "no node". It also bounds the node count, together with kMaxNodes.
-inline constexpr NodeId kNoNode = ~NodeId{0};
-inline constexpr NodeId kMaxNodes = 2'000'000'000;
 
 struct NodeRange {
   NodeId begin = 0;

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "graph/csr.h"
-#include "graph/names.h"
+#include "support/names.h"
 
 namespace entrain {
 

@@ -3,10 +3,10 @@
 #include <array>
 #include <set>
 
-#include "graph/name_index.h"
 #include "io/formats.h"
 #include "io/limits.h"
 #include "io/table/fields.h"
+#include "support/name_index.h"
 
 namespace entrain {
 namespace {

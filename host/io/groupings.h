@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "graph/graph_data.h"
-#include "graph/name_index.h"
 #include "quality/overlaps.h"
+#include "support/name_index.h"
 
 namespace entrain {
 

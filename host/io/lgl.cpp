@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <set>
 
-#include "graph/name_index.h"
 #include "io/formats.h"
+#include "support/name_index.h"
 
 namespace entrain {
 

@@ -5,8 +5,8 @@
 #include <string_view>
 #include <vector>
 
-#include "graph/name_index.h"
 #include "io/text_source.h"
+#include "support/name_index.h"
 
 namespace entrain {
 

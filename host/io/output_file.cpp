@@ -8,11 +8,15 @@
 #include <array>
 #include <atomic>
 #include <cerrno>
+#include <fstream>
 #include <random>
 #include <system_error>
 #include <utility>
 
 #include "entrain/error.h"
+#include "support/descriptor.h"
+#include "support/spill_file.h"
+#include "support/text.h"
 
 namespace entrain {
 namespace {
@@ -28,33 +32,63 @@ void swap_unfinished(const char* old_path, const char* new_path) {
   }
 }
 
-// Where the links lead, even if nothing is there yet.
+bool is_descriptor(const fs::path& path) {
+  return path.native().starts_with("/proc/") && path.parent_path().filename() == "fd";
+}
+
+// Where the links lead, even if nothing is there yet. They are not followed past a process's open descriptor.
 fs::path resolved(fs::path path) {
   constexpr int kMostLinks = 40;
   std::error_code ignored;
-  for (int link = 0; link < kMostLinks && fs::is_symlink(path, ignored); ++link) {
+  for (int link = 0; link < kMostLinks; ++link) {
+    const fs::path folder = fs::weakly_canonical(fs::absolute(path, ignored).parent_path(), ignored);
+    if (!folder.empty()) path = folder / path.filename();
+    if (is_descriptor(path) || !fs::is_symlink(path, ignored)) break;
     path = path.parent_path() / fs::read_symlink(path, ignored);
   }
-  const fs::path whole = fs::weakly_canonical(fs::absolute(path, ignored), ignored);
-  return whole.empty() ? path : whole;
+  return path;
+}
+
+std::optional<int> own_descriptor(const std::string& path) {
+  if (path.empty() || path == "-" || path == "/dev/stdout") return STDOUT_FILENO;
+  if (path == "/dev/stderr") return STDERR_FILENO;
+  const fs::path end = resolved(path);
+  const bool is_own = is_descriptor(end) && end.native().starts_with((resolved("/proc/self") / "").native());
+  return is_own ? parse_integer<int>(end.filename().native()) : std::nullopt;
+}
+
+bool is_synced(int descriptor) { return fsync(descriptor) == 0 || errno == EINVAL || errno == ENOTSUP; }
+
+// The room is claimed first, so that a full disk leaves the old content.
+bool copy_in_place(const std::string& source, const fs::path& target) {
+  std::ifstream from(source, std::ios::binary | std::ios::ate);
+  const off_t size = from.tellg();
+  const Descriptor to(open(target.c_str(), O_WRONLY | O_CLOEXEC));
+  if (!from.seekg(0) || to.get() < 0) return false;
+  if (size > 0 && fallocate(to.get(), FALLOC_FL_KEEP_SIZE, 0, size) != 0 && errno != EOPNOTSUPP) return false;
+  std::string block(1 << 16, '\0');
+  while (from.read(block.data(), std::ssize(block)).gcount() > 0) {
+    if (!write_all(to.get(), std::string_view(block).substr(0, from.gcount()))) return false;
+  }
+  return from.eof() && ftruncate(to.get(), size) == 0 && is_synced(to.get());
 }
 
 }  // namespace
 
 OutputFile::OutputFile(const std::string& path) : name_(path.empty() || path == "-" ? "standard output" : path) {
-  if (path.empty() || path == "-" || path == "/dev/stdout" || path == "/dev/stderr") {
-    descriptor_ = fcntl(path == "/dev/stderr" ? STDERR_FILENO : STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+  if (const std::optional<int> own = own_descriptor(path)) {
+    if ((fcntl(*own, F_GETFL) & O_ACCMODE) == O_RDONLY) fail(EBADF);
+    descriptor_ = fcntl(*own, F_DUPFD_CLOEXEC, 0);
     if (descriptor_ < 0) fail();
     return;
   }
   struct stat status {};
   const bool exists = stat(path.c_str(), &status) == 0;
   if (exists ? access(path.c_str(), W_OK) != 0 : errno != ENOENT) fail();
-  if (S_ISDIR(status.st_mode) || path.ends_with('/')) {
-    errno = EISDIR;
-    fail();
-  }
-  if (exists && (!S_ISREG(status.st_mode) || path.starts_with("/dev/fd/"))) return;
+  if (S_ISDIR(status.st_mode) || path.ends_with('/')) fail(EISDIR);
+  if (exists && (!S_ISREG(status.st_mode) || is_descriptor(resolved(path)))) return;
+  // One that may only be appended to can be neither replaced nor rewritten.
+  if (exists && Descriptor(open(path.c_str(), O_WRONLY | O_CLOEXEC)).get() < 0 && errno == EPERM) fail(EPERM);
   destination_ = resolved(path);
   open_destination();
   discard();
@@ -63,43 +97,50 @@ OutputFile::OutputFile(const std::string& path) : name_(path.empty() || path == 
 OutputFile::~OutputFile() { discard(); }
 
 bool OutputFile::replaces(const std::string& path) const {
-  return !destination_.empty() && !path.empty() && path != "-" && destination_ == resolved(path);
+  if (destination_.empty() || path.empty() || path == "-") return false;
+  std::error_code ignored;
+  return destination_ == resolved(path) || fs::equivalent(destination_, path, ignored);
 }
 
 void OutputFile::open_destination() {
   if (destination_.empty()) {
     descriptor_ = open(name_.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC);
-  } else {
-    temporary_ = destination_.parent_path() / fmt::format(".entrain-{}-{:08x}", getpid(), std::random_device()());
-    swap_unfinished(nullptr, temporary_.c_str());
-    descriptor_ = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    if (struct stat old{}; descriptor_ >= 0 && stat(destination_.c_str(), &old) == 0) {
-      fchmod(descriptor_, old.st_mode & 0777);
-    }
+    if (descriptor_ < 0) fail();
+    return;
   }
-  if (descriptor_ < 0) {
-    const int cause = errno;
-    discard();
-    errno = cause;
-    fail();
-  }
+  struct stat old {};
+  const bool exists = stat(destination_.c_str(), &old) == 0;
+  const int cause = open_temporary(destination_.parent_path(), exists ? 0600 : 0666);
+  if (cause == 0 && exists) fchmod(descriptor_, old.st_mode & 0777);
+  const bool is_folder_closed = cause == EACCES || cause == EPERM || cause == EROFS;
+  if (cause != 0 && !(exists && is_folder_closed && open_temporary(spill_folder(), 0600) == 0)) fail(cause);
+}
+
+int OutputFile::open_temporary(const fs::path& folder, int mode) {
+  temporary_ = folder / fmt::format(".entrain-{}-{:08x}", getpid(), std::random_device()());
+  swap_unfinished(nullptr, temporary_.c_str());
+  descriptor_ = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+  const int cause = descriptor_ < 0 ? errno : 0;
+  if (cause != 0) discard();
+  return cause;
 }
 
 void OutputFile::flush() {
   if (descriptor_ < 0) open_destination();
-  for (std::string_view rest = buffer_; !rest.empty();) {
-    const ssize_t written = write(descriptor_, rest.data(), rest.size());
-    if (written < 0 && errno != EINTR) fail();
-    rest.remove_prefix(std::max<ssize_t>(written, 0));
-  }
+  if (!write_all(descriptor_, buffer_)) fail();
   buffer_.clear();
 }
 
 void OutputFile::commit() {
   flush();
-  if (close(std::exchange(descriptor_, -1)) != 0) fail();
-  if (!temporary_.empty() && rename(temporary_.c_str(), destination_.c_str()) != 0) fail();
-  discard();
+  if ((!temporary_.empty() && !is_synced(descriptor_)) || close(std::exchange(descriptor_, -1)) != 0) fail();
+  if (temporary_.empty()) return;
+  // From here on it holds a whole result, which nothing may throw away.
+  swap_unfinished(temporary_.c_str(), nullptr);
+  const std::string whole = std::exchange(temporary_, {});
+  if (rename(whole.c_str(), destination_.c_str()) == 0) return;
+  if (!copy_in_place(whole, destination_)) fail(errno, "the output is in " + whole);
+  unlink(whole.c_str());
 }
 
 void OutputFile::discard() {
@@ -110,11 +151,11 @@ void OutputFile::discard() {
   temporary_.clear();
 }
 
-void OutputFile::fail() const {
-  const int cause = errno;
-  const std::string message = fmt::format("{}: can't be written: {}", name_, std::generic_category().message(cause));
-  if (cause == ENOSPC || cause == EDQUOT || cause == EFBIG) throw ResourceError(message + "; free some space");
-  throw InputError(message + "; choose another place for the output");
+void OutputFile::fail(int cause, const std::string& remedy) const {
+  const std::string message = fmt::format("{}: can't be written: {}; ", name_, std::generic_category().message(cause));
+  if (cause == ENOSPC || cause == EDQUOT || cause == EFBIG)
+    throw ResourceError(message + (remedy.empty() ? "free some space" : remedy));
+  throw InputError(message + (remedy.empty() ? "choose another place for the output" : remedy));
 }
 
 void remove_unfinished_outputs() {

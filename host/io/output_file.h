@@ -1,14 +1,16 @@
 // An output that appears whole or not at all.
 #pragma once
 
+#include <cerrno>
 #include <filesystem>
 #include <string>
 #include <string_view>
 
 namespace entrain {
 
-// Text goes to a hidden file beside the destination, which commit() renames. Standard output ("" or "-"), a pipe or a
-// device can't be replaced and is written directly.
+// Text goes to a hidden file beside the destination, which commit() syncs and renames. A file that can be written but
+// not replaced, such as a bind mount, is then copied over. Standard output ("" or "-"), any other open descriptor, a
+// pipe or a device is written directly.
 class OutputFile {
  public:
   // Throws if the destination can't be written. Leaves nothing on disk, so it can come before hours of work.
@@ -34,8 +36,10 @@ class OutputFile {
   static constexpr std::size_t kBufferBytes = 1 << 20;
 
   void open_destination();
+  // Returns the error number, or 0.
+  int open_temporary(const std::filesystem::path& folder, int mode);
   void discard();
-  [[noreturn]] void fail() const;
+  [[noreturn]] void fail(int cause = errno, const std::string& remedy = {}) const;
 
   std::string name_;
   std::filesystem::path destination_;  // empty when written directly

@@ -2,9 +2,9 @@
 // matrix is square or a triangle, with or without its diagonal; the first row's length tells which.
 #include <fmt/format.h>
 
-#include "graph/name_index.h"
 #include "io/formats.h"
 #include "io/matrix_entries.h"
+#include "support/name_index.h"
 
 namespace entrain {
 namespace {

@@ -4,12 +4,12 @@
 #include <set>
 #include <utility>
 
-#include "graph/name_index.h"
 #include "io/formats.h"
 #include "io/graph_builder.h"
 #include "io/limits.h"
 #include "io/table/column_names.h"
 #include "io/table/fields.h"
+#include "support/name_index.h"
 
 namespace entrain {
 namespace {

@@ -1,8 +1,8 @@
 // mcl's tab file: an index, white space and a name on each line.
 #include <unordered_map>
 
-#include "graph/name_index.h"
 #include "io/formats.h"
+#include "support/name_index.h"
 
 namespace entrain {
 

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "graph/name_index.h"
+#include "support/name_index.h"
 #include "support/text.h"
 
 namespace entrain {

@@ -8,7 +8,7 @@
 
 #include "backend/backend.h"
 #include "graph/graph_data.h"
-#include "graph/prepared_run.h"
+#include "method/prepared_run.h"
 
 namespace entrain {
 
@@ -38,6 +38,7 @@ struct TimeModel {
 struct Method {
   std::string_view name;
   std::string_view title;
+  std::string_view purpose;
   std::vector<std::string_view> options;  // of those that not every method takes
   MemoryModel memory;
   TimeModel time;

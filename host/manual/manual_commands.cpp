@@ -5,8 +5,8 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
-#include "cli/commands.h"
 #include "entrain/error.h"
+#include "front/log.h"
 #include "manual/command_line.h"
 #include "support/text.h"
 

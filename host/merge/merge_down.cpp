@@ -6,8 +6,8 @@
 #include <tuple>
 
 #include "graph/contract.h"
-#include "graph/union_find.h"
 #include "support/parallel.h"
+#include "support/union_find.h"
 
 namespace entrain {
 namespace {

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "graph/sparse_sums.h"
+#include "support/sparse_sums.h"
 
 namespace entrain {
 namespace {

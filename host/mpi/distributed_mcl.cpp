@@ -8,8 +8,8 @@
 #include "flow/mcl.h"
 #include "flow/transition.h"
 #include "graph/spread_lists.h"
-#include "graph/stored.h"
 #include "merge/locality_order.h"
+#include "method/stored.h"
 
 namespace entrain::mpi {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "backend/gpus/lane_worker.h"
-#include "graph/clustering.h"
+#include "method/clustering.h"
 #include "mpi/ranks.h"
 #include "support/checkpoint.h"
 

@@ -1,7 +1,7 @@
 // All the ranks of the job, as peers. PETSc moves the parcels between them.
 #pragma once
 
-#include "cli/exit.h"
+#include "front/exit.h"
 #include "support/peers.h"
 
 namespace entrain::mpi {

@@ -5,12 +5,12 @@
 
 #include <fstream>
 
-#include "graph/name_index.h"
 #include "io/doubts.h"
 #include "io/edge_sink.h"
 #include "io/read_graph.h"
 #include "io/table/column_names.h"
 #include "mpi/dealt_edges.h"
+#include "support/name_index.h"
 
 namespace entrain::mpi {
 namespace {

@@ -10,14 +10,15 @@
 
 #include "backend/cpu/backend.h"
 #include "backend/cuda_library.h"
-#include "cli/console.h"
-#include "graph/stored.h"
+#include "front/console.h"
+#include "front/log.h"
 #include "io/read_graph.h"
 #include "io/write_clusters.h"
 #include "io/write_graphml.h"
 #include "job/facts/json_text.h"
 #include "job/run/run_key.h"
 #include "job/run/run_method.h"
+#include "method/stored.h"
 #include "mpi/arguments.h"
 #include "mpi/distributed_mcl.h"
 #include "mpi/machine_share.h"
@@ -42,8 +43,8 @@ Console::Level level_of(const Ranks& ranks, const Job& job) {
 
 // A launcher hides the terminal, and a scheduler keeps a log; so each iteration gets a line that stays.
 void log_iteration(const Progress& progress, const Stopwatch& watch) {
-  if (progress.phase == kReadPhase) std::fputs(("entrain: " + progress.detail + "\n").c_str(), stderr);
-  if (progress.phase == "resuming") std::fputs("entrain: resuming from a checkpoint\n", stderr);
+  if (progress.phase == kReadPhase) log_line(progress.detail);
+  if (progress.phase == "resuming") log_line("resuming from a checkpoint");
   if (progress.iteration == 0) return;
   const std::string line =
       fmt::format("[{:.1f} s] iteration {}: {}\n", watch.seconds(), progress.iteration, progress.detail);

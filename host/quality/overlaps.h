@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "graph/partition.h"
-#include "graph/sparse_sums.h"
+#include "support/sparse_sums.h"
 
 namespace entrain {
 

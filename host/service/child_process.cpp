@@ -62,6 +62,8 @@ std::uint64_t ChildProcess::resident_bytes() const {
   return (resident - of_files) * sysconf(_SC_PAGESIZE);
 }
 
+void ChildProcess::ask_to_end() const { kill(pid_, SIGTERM); }
+
 int ChildProcess::wait() {
   int status = 0;
   while (waitpid(pid_, &status, 0) < 0 && errno == EINTR) {

@@ -27,6 +27,8 @@ class ChildProcess {
   // Without the pages of files, which the kernel can drop.
   std::uint64_t resident_bytes() const;
 
+  void ask_to_end() const;
+
   // The status, as waitpid() gives it.
   int wait();
 

@@ -1,13 +1,14 @@
 # Batch runs and the service are part of the command, not of the library, and so is what they link.
 find_package(SQLite3 3.35 REQUIRED)
-find_package(Threads REQUIRED)
 find_library(MICROHTTPD_LIBRARY microhttpd REQUIRED) # loaded at run time; see http_library.h
 
 file(GLOB front_end_sources CONFIGURE_DEPENDS batch/*.cpp service/*.cpp)
 target_sources(entrain_command PRIVATE ${front_end_sources})
-target_link_libraries(entrain_command PRIVATE nlohmann_json::nlohmann_json SQLite::SQLite3 Threads::Threads ${CMAKE_DL_LIBS})
-# None of this is hot, and the JSON library is slow to compile at -O3.
-set_source_files_properties(${front_end_sources} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+target_link_libraries(entrain_command PRIVATE SQLite::SQLite3 ${CMAKE_DL_LIBS})
+# None of this is hot, and the JSON library is slow to compile at -O3. A file with options of its own joins no group.
+if(NOT CMAKE_UNITY_BUILD)
+  set_source_files_properties(${front_end_sources} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+endif()
 
 entrain_embed(entrain_command kServiceComponents service/components.json)
 entrain_embed(entrain_command kServicePage service/page/index.html)

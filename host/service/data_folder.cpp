@@ -14,11 +14,13 @@ namespace {
 
 constexpr off_t kReserveBytes = 1 << 20;
 
+}  // namespace
+
 bool is_id(std::string_view text) {
   return text.size() == 32 && text.find_first_not_of("0123456789abcdef") == std::string_view::npos;
 }
 
-}  // namespace
+std::string result_file_at(double value) { return fmt::format("{}-{}", kResultFile, value); }
 
 std::string new_id() {
   std::random_device random("/dev/urandom");
@@ -42,6 +44,7 @@ DataFolder::DataFolder(const std::string& path) {
 
   // Children inherit the lock, so a new server waits for those of a killed one to be gone.
   lock_ = Descriptor(open((root_ / "lock").c_str(), O_RDWR | O_CREAT, 0600));
+  if (lock_.get() < 0 && errno == ENOSPC) throw DiskFull();
   if (lock_.get() < 0) refuse("can't be written: " + std::generic_category().message(errno));
   for (int attempt = 0; flock(lock_.get(), LOCK_EX | LOCK_NB) != 0; ++attempt) {
     if (errno != EWOULDBLOCK) refuse("can't be locked: " + std::generic_category().message(errno));
@@ -59,10 +62,10 @@ std::uint64_t DataFolder::free_bytes() const {
   return std::filesystem::space(root_, ignored).available;
 }
 
-void DataFolder::sweep(const std::filesystem::path& folder, const std::function<bool(const std::string&)>& is_kept) {
+void DataFolder::sweep(const std::filesystem::path& folder, const std::function<void(const std::string&)>& visit) {
   for (const auto& entry : std::filesystem::directory_iterator(folder)) {
     const std::string name = entry.path().filename();
-    if (is_id(name) && !is_kept(name)) remove_quietly(entry);
+    if (is_id(name)) visit(name);
   }
 }
 

@@ -8,12 +8,13 @@
 
 namespace entrain {
 
-Database::Database(const std::filesystem::path& path) : connection_(nullptr, sqlite3_close) {
+Database::Database(const std::filesystem::path& path, bool is_sole) : connection_(nullptr, sqlite3_close) {
   sqlite3* opened = nullptr;
   const int status = sqlite3_open(path.c_str(), &opened);
   connection_.reset(opened);
   check(status);
   sqlite3_busy_timeout(opened, 10'000);
+  if (is_sole) run_script("PRAGMA locking_mode = EXCLUSIVE");
   run_script("PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 100");
 }
 
@@ -54,7 +55,9 @@ void Database::run_script(const std::string& sql) {
 void Database::check(int status) const {
   if (status == SQLITE_OK || status == SQLITE_DONE) return;
   const int cause = status == SQLITE_IOERR || status == SQLITE_CANTOPEN ? sqlite3_system_errno(connection_.get()) : 0;
-  if (status == SQLITE_FULL || cause == ENOSPC || cause == EDQUOT || cause == EFBIG) throw DiskFull();
+  if (status == SQLITE_FULL || cause == ENOSPC || cause == EDQUOT || cause == EFBIG ||
+      sqlite3_extended_errcode(connection_.get()) == SQLITE_IOERR_SHMSIZE)
+    throw DiskFull();
   throw ResourceError(fmt::format("the server's database failed: {}", sqlite3_errmsg(connection_.get())));
 }
 

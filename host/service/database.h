@@ -20,7 +20,8 @@ class Database {
   using Value = std::variant<std::int64_t, std::string_view>;
   using Row = std::vector<std::string>;  // NULL is empty
 
-  explicit Database(const std::filesystem::path& path);
+  // If `is_sole`, no other connection can be made, and none of the disk is needed for reading.
+  Database(const std::filesystem::path& path, bool is_sole);
 
   // One statement, which is on the disk when this returns.
   std::vector<Row> run(const std::string& sql, std::initializer_list<Value> values = {});

@@ -4,26 +4,12 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
-#include <algorithm>
-
 namespace entrain {
-
-Descriptor::~Descriptor() {
-  if (number_ >= 0) close(number_);
-}
 
 void fail_to(std::string_view action) {
   const int cause = errno;
   if (cause == ENOSPC || cause == EDQUOT || cause == EFBIG) throw DiskFull();
   throw ResourceError(fmt::format("the server can't {}: {}", action, std::generic_category().message(cause)));
-}
-
-void write_fully(const Descriptor& file, std::string_view bytes) {
-  while (!bytes.empty()) {
-    const ssize_t written = write(file.get(), bytes.data(), bytes.size());
-    if (written < 0 && errno != EINTR) fail_to("write a file");
-    bytes.remove_prefix(std::max<ssize_t>(written, 0));
-  }
 }
 
 void make_durable(const std::filesystem::path& path) {

@@ -1,3 +1,4 @@
+#include "service/graph_folder.h"
 #include "service/routes.h"
 #include "support/text.h"
 
@@ -5,11 +6,28 @@ namespace entrain {
 namespace {
 
 Json describe_graph(const StoredGraph& graph) {
-  return {{"id", graph.id}, {"name", graph.name}, {"bytes", graph.bytes}, {"created", graph.created}};
+  Json facts{{"id", graph.id}, {"name", graph.name}, {"bytes", graph.bytes}, {"created", graph.created}};
+  if (!graph.path.empty()) facts["path"] = graph.path;
+  return facts;
+}
+
+StoredGraph add_by_path(Call& call) {
+  if (!call.body.empty()) throw InputError("give either a path or a body, not both");
+  const std::filesystem::path path = call.request.query["path"];
+  const Descriptor file = open_in_graph_folder(call.service.scheduler.capacity().allowance.graph_folder, path);
+  StoredGraph graph =
+      new_graph(call.request.query.contains("name") ? call.request.query["name"] : path.filename().string());
+  if (printable(path.native()) != path.native()) throw InputError("path must be printable UTF-8; rename the file");
+  graph.path = path;
+  graph.bytes = static_cast<std::int64_t>(std::filesystem::file_size(path_of(file)));
+  call.service.store.folder().hold_reserve();
+  call.service.store.add_graph(graph);
+  return known_graph(call.service.store, graph.id);
 }
 
 Response add_graph(Call& call) {
-  const StoredGraph graph = call.upload->finish();
+  const StoredGraph graph = call.upload ? call.upload->finish() : add_by_path(call);
+  call.note = "added graph " + graph.id + ", " + in_quotes(graph.name);
   Response response = json_response(describe_graph(graph));
   response.headers["Location"] = "/v1/graphs/" + graph.id;
   return response;
@@ -24,6 +42,7 @@ Response list_graphs(Call& call) {
 Response get_graph(Call& call) { return json_response(describe_graph(known_graph(call.service.store, call.id))); }
 
 Response delete_graph(Call& call) {
+  call.note = "deleted graph " + in_quotes(known_graph(call.service.store, call.id).name);
   if (call.service.store.remove_graph(call.id)) return json_response({{"id", call.id}, {"deleted", true}});
   known_graph(call.service.store, call.id);
   throw HttpError(409, "a queued or running job needs this graph; cancel it or wait for it");
@@ -41,12 +60,12 @@ std::vector<Route> graph_routes() {
       {"POST",
        "/v1/graphs",
        "add_graph",
-       "Upload a graph; the body is the file",
+       "Upload a graph, or a file that goes with one: the body is the file, unless a path names it",
        add_graph,
        201,
        {"Graph"},
        {415, 507},
-       {"name"},
+       {"name", "path"},
        Body::file},
       {"GET",
        "/v1/graphs",

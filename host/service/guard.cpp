@@ -43,7 +43,8 @@ void require_trusted(const Request& request, const std::string& token) {
   }
   // A site can point its own name at 127.0.0.1, and its page then counts as this server's.
   if (token.empty() && request.headers.contains("host") && !is_loopback_name(without_port(request.header("host")))) {
-    throw HttpError(403, "without a token this server answers only to localhost and 127.0.0.1; set ENTRAIN_TOKEN");
+    throw HttpError(
+        403, "without a token this server answers only to localhost and 127.0.0.1; its operator can give it one");
   }
   if (is_from_another_site(request)) throw HttpError(403, "a page of another site may not use this server");
 }

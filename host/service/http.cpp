@@ -9,13 +9,15 @@
 #include <thread>
 
 #include "service/http_library.h"
+#include "service/listener.h"
 #include "support/text.h"
 
 namespace entrain {
 namespace {
 
 constexpr std::size_t kConnectionBytes = 128 << 10;  // holds the headers, and then each piece of the body
-constexpr unsigned kMostConnections = 400;           // with a file each, within the usual 1024 descriptors
+// Beyond the most, for those that are being closed. With a file each, all are within the usual 1024 descriptors.
+constexpr unsigned kClosingConnections = 80;
 constexpr unsigned kIdleSeconds = 30;
 constexpr std::chrono::seconds kLinger(10);
 constexpr std::chrono::seconds kShutdownGrace(2);
@@ -33,8 +35,12 @@ MHD_Result note_value(void* request, MHD_ValueKind kind, const char* key, std::s
   return MHD_YES;
 }
 
+int socket_of(MHD_Connection* connection) {
+  return http_library().get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+}
+
 Request request_on(MHD_Connection* connection, const char* method, const char* path) {
-  Request request{method, path, {}, {}, {}};
+  Request request{peer_of(socket_of(connection)), method, path, {}, {}, {}};
   for (const MHD_ValueKind kind : {MHD_HEADER_KIND, MHD_GET_ARGUMENT_KIND}) {
     http_library().get_connection_values_n(connection, kind, note_value, &request);
   }
@@ -75,7 +81,7 @@ MHD_Result refuse_rest_of_body(MHD_Connection* connection, const Response& respo
                                  http_library().get_reason_phrase_for(response.status), response.body.size());
   for (const auto& [name, value] : response.headers) text += fmt::format("{}: {}\r\n", name, value);
   text += "\r\n" + response.body;
-  const int socket = http_library().get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+  const int socket = socket_of(connection);
   send(socket, text.data(), text.size(), MSG_NOSIGNAL);
   shutdown(socket, SHUT_WR);
 
@@ -132,6 +138,13 @@ struct HttpServer::Callbacks {
     }
   }
 
+  static void on_connection(void* self, MHD_Connection* connection, void** /*state*/,
+                            MHD_ConnectionNotificationCode event) {
+    Connections& connections = static_cast<HttpServer*>(self)->connections_;
+    if (event == MHD_CONNECTION_NOTIFY_STARTED) return connections.add(socket_of(connection));
+    connections.remove(socket_of(connection));
+  }
+
   static void on_end(void* self, MHD_Connection* /*connection*/, void** state, MHD_RequestTerminationCode /*why*/) {
     if (*state == nullptr) return;
     delete static_cast<RequestState*>(std::exchange(*state, nullptr));
@@ -143,11 +156,12 @@ HttpServer::HttpServer(Descriptor listening_socket, Handler handler)
     : socket_(std::move(listening_socket)),
       handler_(std::move(handler)),
       daemon_(http_library().start_daemon(MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC, 0,
-                                          nullptr, nullptr, &Callbacks::on_request, this,         //
-                                          MHD_OPTION_LISTEN_SOCKET, socket_.get(),                //
-                                          MHD_OPTION_NOTIFY_COMPLETED, &Callbacks::on_end, this,  //
-                                          MHD_OPTION_CONNECTION_MEMORY_LIMIT, kConnectionBytes,   //
-                                          MHD_OPTION_CONNECTION_LIMIT, kMostConnections,          //
+                                          nullptr, nullptr, &Callbacks::on_request, this,                         //
+                                          MHD_OPTION_LISTEN_SOCKET, socket_.get(),                                //
+                                          MHD_OPTION_NOTIFY_COMPLETED, &Callbacks::on_end, this,                  //
+                                          MHD_OPTION_CONNECTION_MEMORY_LIMIT, kConnectionBytes,                   //
+                                          MHD_OPTION_CONNECTION_LIMIT, Connections::kMost + kClosingConnections,  //
+                                          MHD_OPTION_NOTIFY_CONNECTION, &Callbacks::on_connection, this,          //
                                           MHD_OPTION_CONNECTION_TIMEOUT, kIdleSeconds, MHD_OPTION_END)) {
   if (daemon_ == nullptr) fail_to("start listening");
 }

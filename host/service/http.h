@@ -9,6 +9,7 @@
 #include <optional>
 #include <string>
 
+#include "service/connections.h"
 #include "service/files.h"
 
 struct MHD_Daemon;
@@ -22,6 +23,7 @@ class HttpError : public InputError {
 };
 
 struct Request {
+  std::string client;  // its address
   std::string method;
   std::string path;
   std::map<std::string, std::string> query;
@@ -66,6 +68,7 @@ class HttpServer {
 
   Descriptor socket_;
   Handler handler_;
+  Connections connections_;
   std::atomic<int> under_way_ = 0;
   MHD_Daemon* daemon_;
 };

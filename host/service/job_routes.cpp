@@ -1,37 +1,22 @@
-#include <fcntl.h>
 #include <fmt/format.h>
 
 #include <algorithm>
 
 #include "service/job_request.h"
 #include "service/routes.h"
+#include "service/wording.h"
 #include "support/text.h"
 
 namespace entrain {
 namespace {
 
-struct ResultFormat {
-  std::string_view name;
-  std::string_view media_type;
-  std::string_view extension;
-};
-
-// The last stands for all the rest.
-constexpr std::array<ResultFormat, 5> kResultFormats{{{"labels", "text/tab-separated-values", "tsv"},
-                                                      {"csv", "text/csv", "csv"},
-                                                      {"json", "application/json", "json"},
-                                                      {"graphml", "application/xml", "graphml"},
-                                                      {"", "text/plain", "txt"}}};
-
-StoredJob known_job(Call& call) {
-  if (std::optional<StoredJob> job = call.service.store.job(call.id)) return *job;
-  throw HttpError(404, "there is no job " + in_quotes(call.id) + "; GET /v1/jobs lists them");
-}
+constexpr std::size_t kLongestKey = 255;
 
 Json describe_job(Service& service, const StoredJob& job) {
   const auto or_null = [](const std::string& time) { return time.empty() ? Json() : Json(time); };
   const Json options = Json::parse(job.options);
   Json facts{{"id", job.id},
+             {"name", options.value("name", Json())},
              {"state", job.state},
              {"graph", job.graph},
              {"graph_name", job.graph_name},
@@ -50,33 +35,88 @@ Json describe_job(Service& service, const StoredJob& job) {
 
 Response get_job(Call& call) { return json_response(describe_job(call.service, known_job(call))); }
 
-Response add_job(Call& call) {
-  Service& service = call.service;
+void check_request(Service& service, const Job& job, const Json& options) {
+  const Allowance& allowance = service.scheduler.capacity().allowance;
+  if (parse_bytes(job.memory) > allowance.memory_bytes) {
+    throw InputError(fmt::format("memory must be at most this server's limit of {}M", allowance.memory_bytes >> 20));
+  }
+  if (allowance.seconds && time_limit_in(options) > allowance.seconds) {
+    throw InputError(fmt::format("time_limit must be at most this server's limit of {:.0f}", *allowance.seconds));
+  }
+  if (!job.devices.empty()) throw InputError("a job of the service has one GPU; give device one number");
+  for (const auto& [key, id] : files_in(options)) known_graph(service.store, id);
+}
+
+StoredJob job_asked_for(Call& call) {
   Json options = JsonDocument(call.body, "the body").root();
   if (!options.contains("graph") || !options["graph"].is_string()) {
     throw InputError(R"(the body must be an object with the id of an uploaded graph, as in {"graph": "ID"})");
   }
-  const Job job = requested_job(options);
-  const std::uint64_t allowed = service.scheduler.capacity().allowance.memory_bytes;
-  if (parse_bytes(job.memory) > allowed) {
-    throw InputError(fmt::format("memory must be at most this server's limit of {}M", allowed >> 20));
-  }
-  if (!job.devices.empty()) throw InputError("a job of the service has one GPU; give device one number");
   StoredJob stored;
-  stored.id = call.id = new_id();
+  stored.id = new_id();
   stored.graph = options["graph"];
   options.erase("graph");
   stored.options = options.dump();
-  stored.gpu = job.backend == "auto" || job.backend == "cuda" ? job.device.value_or(kAnyGpu) : kNoGpu;
-  if (!service.store.add_job(stored, service.longest_queue)) {
-    known_graph(service.store, stored.graph);
-    throw HttpError(429,
-                    fmt::format("the queue is full, with {}; try again later", counted(service.longest_queue, "job")));
+  stored.request_key = call.request.header("idempotency-key");
+  if (stored.request_key.size() > kLongestKey || printable(stored.request_key) != stored.request_key) {
+    throw InputError(fmt::format("Idempotency-Key must be printable text of at most {} bytes", kLongestKey));
   }
-  service.scheduler.wake();
+  return stored;
+}
+
+// Whether an earlier request has made this job, whose id it then takes.
+bool is_repeated(Store& store, StoredJob& asked) {
+  const std::optional<StoredJob> earlier = store.job_with_key(asked.request_key);
+  if (!earlier) return false;
+  // This kind of JSON ignores the order of the keys.
+  if (earlier->graph != asked.graph || nlohmann::json::parse(earlier->options) != nlohmann::json::parse(asked.options))
+    throw HttpError(409, "that Idempotency-Key belongs to a job with other settings; use a new key");
+  asked.id = earlier->id;
+  return true;
+}
+
+[[noreturn]] void refuse_full_queue(const Service& service) {
+  throw HttpError(429,
+                  fmt::format("the queue is full, with {}; try again later", counted(service.longest_queue, "job")));
+}
+
+void queue_job(Service& service, StoredJob& stored) {
+  const Json options = Json::parse(stored.options);
+  Job job;
+  try {
+    job = requested_job(options);
+  } catch (const InputError& error) {
+    throw InputError(in_request_terms(error.what()));
+  }
+  check_request(service, job, options);
+  if (job.backend == "cuda") stored.gpu = job.device.value_or(kAnyGpu);
+  if (job.backend == "auto") stored.gpu = job.device.value_or(kGpuIfItPays);
+  if (service.store.add_job(stored, service.longest_queue)) return service.scheduler.wake();
+  if (is_repeated(service.store, stored)) return;
+  known_graph(service.store, stored.graph);
+  refuse_full_queue(service);
+}
+
+Response add_job(Call& call) {
+  StoredJob job = job_asked_for(call);
+  if (!is_repeated(call.service.store, job)) queue_job(call.service, job);
+  call.id = job.id;
+  call.note = "job " + job.id;
   Response response = get_job(call);
-  response.headers["Location"] = "/v1/jobs/" + stored.id;
+  response.headers["Location"] = "/v1/jobs/" + job.id;
   return response;
+}
+
+Response retry_job(Call& call) {
+  const StoredJob job = known_job(call);
+  if (job.state != "failed" && job.state != "cancelled")
+    throw HttpError(409, fmt::format("the job is {}; only one that failed or was cancelled can be retried", job.state));
+  if (!call.service.store.graph(job.graph))
+    throw HttpError(409, "the job's graph has been deleted; upload it, and make a new job");
+  if (!call.service.store.retry_job(job.id, call.service.longest_queue) && known_job(call).is_over())
+    refuse_full_queue(call.service);
+  call.service.scheduler.wake();
+  return get_job(call);
 }
 
 Response list_jobs(Call& call) {
@@ -101,54 +141,42 @@ Response cancel_job(Call& call) {
 
 // A job that ends while this is on its way is kept: the caller meant to cancel it.
 Response delete_job(Call& call) {
-  if (known_job(call).is_over()) {
-    call.service.store.remove_job(call.id);
+  if (const StoredJob job = known_job(call); job.is_over() && call.service.store.remove_job(call.id)) {
+    call.note = "deleted a job on " + in_quotes(job.graph_name);
     return json_response({{"id", call.id}, {"deleted", true}});
   }
   call.service.scheduler.cancel(call.id);
+  call.note = "cancelled";
   return get_job(call);
-}
-
-Response output_of(Call& call, std::string_view file, std::string_view media_type) {
-  const StoredJob job = known_job(call);
-  if (job.state != "done") {
-    const std::string error = Json::parse(job.outcome).value("error", "");
-    throw HttpError(
-        409, error.empty() ? fmt::format("the job is {}, so it has no output", job.state) : "the job failed: " + error);
-  }
-  const std::filesystem::path path = call.service.store.job_folder(job.id) / file;
-  Response response{.headers = {{"Content-Type", fmt::format("{}; charset=utf-8", media_type)}},
-                    .file = Descriptor(open(path.c_str(), O_RDONLY | O_CLOEXEC))};
-  if (response.file.get() < 0 && errno == ENOENT) throw HttpError(404, "the job's files are gone; run it again");
-  if (response.file.get() < 0) fail_to("read the job's output");
-  return response;
-}
-
-Response get_result(Call& call) {
-  const Json name = Json::parse(known_job(call).options)["output_format"];
-  const ResultFormat& format =
-      *std::ranges::find(kResultFormats.begin(), kResultFormats.end() - 1,
-                         name.is_null() ? Job().output_format : name.get<std::string>(), &ResultFormat::name);
-  Response response = output_of(call, kResultFile, format.media_type);
-  response.headers["Content-Disposition"] = fmt::format(R"(attachment; filename="clusters.{}")", format.extension);
-  return response;
-}
-
-Response get_summary(Call& call) { return output_of(call, kSummaryFile, "application/json"); }
-
-Response get_report(Call& call) {
-  Response response = output_of(call, kReportFile, "text/html");
-  response.headers["Content-Security-Policy"] = kReportPolicy;
-  return response;
 }
 
 }  // namespace
 
+StoredJob known_job(Call& call) {
+  if (std::optional<StoredJob> job = call.service.store.job(call.id)) return *job;
+  throw HttpError(404, "there is no job " + in_quotes(call.id) + "; GET /v1/jobs lists them");
+}
+
 std::vector<Route> job_routes() {
-  std::vector<std::string_view> result_types(kResultFormats.size());
-  std::ranges::transform(kResultFormats, result_types.begin(), &ResultFormat::media_type);
   return {
-      {"POST", "/v1/jobs", "add_job", "Queue a job", add_job, 202, {"Job"}, {404, 429, 507}, {}, Body::json},
+      {"POST",
+       "/v1/jobs",
+       "add_job",
+       "Queue a job",
+       add_job,
+       202,
+       {"Job"},
+       {404, 409, 429, 507},
+       {"Idempotency-Key"},
+       Body::json},
+      {"POST",
+       "/v1/jobs/{id}/retry",
+       "retry_job",
+       "Queue a failed or cancelled job again",
+       retry_job,
+       202,
+       {"Job"},
+       {404, 409, 429, 507}},
       {"GET",
        "/v1/jobs",
        "list_jobs",
@@ -175,23 +203,6 @@ std::vector<Route> job_routes() {
        200,
        {"Job"},
        {404, 409, 507}},
-      {"GET",
-       "/v1/jobs/{id}/result",
-       "get_result",
-       "The clusters, in the job's output_format",
-       get_result,
-       200,
-       result_types,
-       {404, 409}},
-      {"GET",
-       "/v1/jobs/{id}/summary",
-       "get_summary",
-       "The run's figures and options",
-       get_summary,
-       200,
-       {"application/json"},
-       {404, 409}},
-      {"GET", "/v1/jobs/{id}/report", "get_report", "The report", get_report, 200, {"text/html"}, {404, 409}},
   };
 }
 

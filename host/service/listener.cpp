@@ -36,6 +36,13 @@ bool bind_patiently(const Descriptor& socket, const addrinfo& address) {
 
 }  // namespace
 
+std::string peer_of(int socket) {
+  sockaddr_storage peer{};
+  socklen_t size = sizeof peer;
+  auto* address = reinterpret_cast<sockaddr*>(&peer);
+  return getpeername(socket, address, &size) == 0 ? numbers_of(address, size).first : "a client that has gone";
+}
+
 bool is_loopback_name(std::string host) {
   host = lower_case(without_brackets(host));
   if (in_addr four{}; inet_pton(AF_INET, host.c_str(), &four) == 1) return ntohl(four.s_addr) >> 24 == IN_LOOPBACKNET;

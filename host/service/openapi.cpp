@@ -1,9 +1,13 @@
 // /openapi.json, from the route table, the option table and components.json.
+#include <fmt/format.h>
+
 #include <set>
 
-#include "batch/json_options.h"
+#include "front/json_options.h"
+#include "job/methods.h"
 #include "service/job_request.h"
 #include "service/routes.h"
+#include "service/wording.h"
 #include "support/text.h"
 
 namespace entrain {
@@ -44,7 +48,7 @@ Json operation_of(const Route& route, const Json& meanings) {
   for (const std::string_view name : route.parameters) operation["parameters"].push_back(component("parameters", name));
   if (route.body != Body::none) {
     const Json file{{"application/octet-stream", Json::object()}};
-    operation["requestBody"] = {{"required", true},
+    operation["requestBody"] = {{"required", route.body == Body::json},
                                 {"content", route.body == Body::file ? file : json_content("JobRequest")}};
   }
   operation["responses"] = responses_of(route, meanings);
@@ -62,6 +66,14 @@ Json option_properties() {
     property["x-group"] = group_title(spec.group);
     if (!spec.methods.empty()) property["x-methods"] = spec.methods;
   }
+  for (const char* key : kFileKeys) {
+    properties[key]["description"] = fmt::format("The id of an upload. {}", option_named(key).help);
+    properties[key]["x-upload"] = true;
+  }
+  for (const Method& method : method_table())
+    properties["method"]["x-purposes"][std::string(method.name)] = method.purpose;
+  for (Json& property : properties)
+    property["description"] = in_request_terms(property["description"].get<std::string>());
   return properties;
 }
 

@@ -5,8 +5,8 @@
 
 #include <algorithm>
 
-#include "cli/exit.h"
-#include "cli/log.h"
+#include "front/exit.h"
+#include "front/log.h"
 #include "service/guard.h"
 #include "support/text.h"
 
@@ -51,13 +51,14 @@ class RoutedExchange final : public Exchange {
     if (allowed_.empty()) throw HttpError(404, in_quotes(request.path) + " is no route; /openapi.json lists them");
     if (route_ == nullptr) throw HttpError(405, fmt::format("{} takes only {}", in_quotes(request.path), allowed_));
     for (const auto& [name, value] : request.query) {
-      if (route_->is_open || std::ranges::find(route_->parameters, name) != route_->parameters.end()) continue;
+      // One with a capital is a header.
+      if (route_->is_open || (name == lower_case(name) && std::ranges::count(route_->parameters, name) > 0)) continue;
       throw InputError(fmt::format("{} is no parameter of this route; /openapi.json lists them", in_quotes(name)));
     }
     require_within_limit(request.length.value_or(0));
-    if (route_->body != Body::file) return;
+    if (!is_upload()) return;
     if (lower_case(request.header("content-type")).starts_with("multipart/")) {
-      throw HttpError(415, "send the file itself as the body, as curl --data-binary @FILE does, not a form");
+      throw HttpError(415, "send the file itself as the body, not a form");
     }
     call_.upload.emplace(call_.service.store, request.query.contains("name") ? request.query.at("name") : "graph",
                          request.length);
@@ -72,6 +73,8 @@ class RoutedExchange final : public Exchange {
   Response respond() override {
     Response response = route_->answer(call_);
     response.status = route_->status;
+    const bool is_probe = route_->operation == "get_health" || route_->operation == "get_metrics";
+    if (!call_.service.quiet && !is_probe) log_answer(response.status, call_.note);
     return finished(std::move(response));
   }
 
@@ -83,7 +86,7 @@ class RoutedExchange final : public Exchange {
     if (response.status == 401) response.headers["WWW-Authenticate"] = "Bearer";
     if (response.status == 405) response.headers["Allow"] = allowed_;
     if (response.status == 429) response.headers["Retry-After"] = "5";
-    if (response.status >= 500) log_line(fmt::format("{} failed: {}", operation(), message));
+    if (response.status >= 500 || !call_.service.quiet) log_answer(response.status, message);
     return finished(std::move(response));
   }
 
@@ -100,12 +103,22 @@ class RoutedExchange final : public Exchange {
   }
 
   void require_within_limit(std::uint64_t bytes) const {
-    const bool is_upload = route_->body == Body::file;
-    const std::uint64_t limit = is_upload ? call_.service.largest_upload : kLargestJsonBody;
+    const std::uint64_t limit = is_upload() ? call_.service.largest_upload : kLargestJsonBody;
     if (bytes <= limit) return;
     throw HttpError(413, fmt::format("the body is over the limit of {}; {}", readable_bytes(limit),
-                                     is_upload ? "compress the file, or raise the server's --max-upload"
-                                               : "a graph goes to POST /v1/graphs"));
+                                     is_upload() ? "compress the file, or ask the server's operator to raise it"
+                                                 : "a graph goes to POST /v1/graphs"));
+  }
+
+  bool is_upload() const { return route_->body == Body::file && !call_.request.query.contains("path"); }
+
+  void log_answer(int status, const std::string& note) const {
+    constexpr std::size_t kLongest = 100;
+    const Request& request = call_.request;
+    log_event(fmt::format("{} {} {} {} in {} ms{}{}", request.client, request.method.substr(0, kLongest),
+                          request.path.substr(0, kLongest), status,
+                          (std::chrono::steady_clock::now() - start_) / std::chrono::milliseconds(1),
+                          note.empty() ? "" : ": ", note));
   }
 
   std::string_view operation() const { return route_ == nullptr ? "unknown" : route_->operation; }
@@ -123,6 +136,7 @@ class RoutedExchange final : public Exchange {
   const Route* route_ = nullptr;
   std::string allowed_;  // the methods of this path
   std::uint64_t received_ = 0;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
 }  // namespace
@@ -130,7 +144,7 @@ class RoutedExchange final : public Exchange {
 std::span<const Route> route_table() {
   static const std::vector<Route> kRoutes = [] {
     std::vector<Route> routes;
-    for (const auto group : {graph_routes, job_routes, site_routes})
+    for (const auto group : {graph_routes, job_routes, output_routes, site_routes})
       std::ranges::move(group(), std::back_inserter(routes));
     return routes;
   }();

@@ -17,6 +17,7 @@ struct Service {
   std::string token;
   std::uint64_t largest_upload;
   std::int64_t longest_queue;
+  bool quiet;
 };
 
 // What a route is handed.
@@ -26,6 +27,7 @@ struct Call {
   std::string id = {};  // what stood for {id} in the path
   std::string body = {};
   std::optional<Upload> upload = {};
+  std::string note = {};  // for the log
 };
 
 // A report holds a user's text, so it runs in a sandbox, where it can reach neither the API nor the page's token.
@@ -53,6 +55,7 @@ struct Route {
 // The rows of each group, in a file of the same name.
 std::vector<Route> graph_routes();
 std::vector<Route> job_routes();
+std::vector<Route> output_routes();
 std::vector<Route> site_routes();
 
 std::span<const Route> route_table();
@@ -61,8 +64,9 @@ std::string openapi_text(bool has_token);
 
 Response json_response(const Json& value);
 
-// Throws HttpError if there is none.
+// Both throw HttpError if there is none.
 StoredGraph known_graph(Store& store, const std::string& id);
+StoredJob known_job(Call& call);
 
 // From ?limit= and ?after=, with one row more than is shown, which tells whether another page follows.
 Page requested_page(const Request& request);

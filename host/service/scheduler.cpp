@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "cli/exit.h"
-#include "cli/log.h"
+#include "front/exit.h"
+#include "front/log.h"
 #include "service/child_process.h"
 #include "support/text.h"
 
@@ -13,6 +13,19 @@ namespace entrain {
 namespace {
 
 constexpr std::chrono::seconds kRetryPause(1);
+constexpr int kMostKills = 3;
+
+// Finished work is not thrown away for a moment's lack of space.
+void record(const Attempt& attempt, const std::function<void()>& write) {
+  for (bool is_first = true; is_first || !attempt.is_stopped(); is_first = false) {
+    try {
+      return write();
+    } catch (const ResourceError& error) {
+      if (is_first) log_event(fmt::format("job {} can't be recorded yet: {}", attempt.job().id, error.what()));
+    }
+    std::this_thread::sleep_for(kRetryPause);
+  }
+}
 
 }  // namespace
 
@@ -31,7 +44,16 @@ std::vector<int> usable_gpus() {
 }
 
 Scheduler::Scheduler(Store& store, Metrics& metrics, Capacity capacity, bool quiet)
-    : store_(store), metrics_(metrics), capacity_(std::move(capacity)), quiet_(quiet) {
+    : store_(store),
+      metrics_(metrics),
+      capacity_(std::move(capacity)),
+      quiet_(quiet),
+      interrupted_(store.jobs({INT64_MAX, INT64_MAX}, "running")) {
+  try {
+    settle_interrupted();
+  } catch (const DiskFull&) {
+    // The workers try again.
+  }
   for (int worker = 0; worker < capacity_.jobs; ++worker) workers_.emplace_back(&Scheduler::work, this);
 }
 
@@ -59,7 +81,7 @@ bool Scheduler::cancel(const std::string& id) {
     std::unique_lock lock(mutex_);
     changed_.wait_for(lock, std::chrono::seconds(10), [&] { return !running_.contains(id); });
   }
-  remove_quietly(store_.job_folder(id));
+  store_.remove_files(store_.job_folder(id));
   return true;
 }
 
@@ -74,15 +96,16 @@ Json Scheduler::progress(const std::string& id) const {
   return attempt ? attempt->progress() : Json();
 }
 
-// kNoGpu for a job that can start without one, or that will fail by itself for want of one.
+// kNoGpu for a job that can start without one, or that will fail by itself for want of one. None if it must wait.
 std::optional<int> Scheduler::free_gpu(int wanted) const {
   bool exists = false;
   for (const int gpu : capacity_.gpus) {
-    if (wanted != kAnyGpu && wanted != gpu) continue;
+    if (wanted != kAnyGpu && wanted != kGpuIfItPays && wanted != gpu) continue;
     exists = true;
     if (std::ranges::none_of(running_, [&](const auto& entry) { return entry.second->gpu() == gpu; })) return gpu;
   }
-  return exists ? std::nullopt : std::optional(kNoGpu);
+  if (!exists) return kNoGpu;
+  return wanted == kGpuIfItPays ? std::optional(kGpuIfItPays) : std::nullopt;
 }
 
 std::shared_ptr<Attempt> Scheduler::next_attempt() {
@@ -97,56 +120,82 @@ std::shared_ptr<Attempt> Scheduler::next_attempt() {
 }
 
 void Scheduler::work() {
-  while (true) {
+  for (bool is_waiting = false;;) {
     std::shared_ptr<Attempt> attempt;
     try {
+      settle_interrupted();
       if (!(attempt = next_attempt())) return;
       if (store_.start_job(attempt->job().id)) carry_out(*attempt);
+      is_waiting = false;
     } catch (const std::exception&) {
-      log_line("the queue waits: " + current_failure().message);
+      if (!std::exchange(is_waiting, true)) log_event("the queue waits: " + current_failure().message);
       std::this_thread::sleep_for(kRetryPause);
     }
     const std::lock_guard lock(mutex_);
     if (attempt) running_.erase(attempt->job().id);
     changed_.notify_all();
+    if (stopping_) return;
   }
+}
+
+void Scheduler::settle_interrupted() {
+  const std::lock_guard lock(interrupted_mutex_);
+  for (; !interrupted_.empty(); interrupted_.pop_back()) count_kill(interrupted_.back());
+}
+
+// A job that takes the server down with it would otherwise head the queue for ever.
+void Scheduler::count_kill(StoredJob job) {
+  if (++job.kills < kMostKills) {
+    store_.queue_again(job);
+    return;
+  }
+  const std::string error = fmt::format(
+      "the job was killed along with the server {} times, as happens when memory runs out; a retry goes on from its "
+      "checkpoint, if it has one",
+      kMostKills);
+  if (!store_.finish_job(job.id, "failed", json_text({{"error", error}}))) return;
+  store_.keep_only_checkpoint(job.id);
+  log_event(fmt::format("job {} on {}: failed: {}", job.id, in_quotes(job.graph_name), error));
 }
 
 void Scheduler::carry_out(Attempt& attempt) {
   wake();  // another job now heads the queue
-  const StoredJob& job = attempt.job();
-  const auto start = std::chrono::steady_clock::now();
-  std::optional<Json> outcome;
+  Attempt::End end = Attempt::End::over;
   try {
-    outcome = attempt.run(store_, capacity_.allowance);
+    end = attempt.run(store_, capacity_.allowance);
   } catch (const std::exception&) {
-    outcome.emplace(Json{{"error", current_failure().message}});
+    attempt.outcome().erase("summary");
+    attempt.outcome()["error"] = current_failure().message;
   }
-  if (!outcome) return;
-  const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-
-  const bool failed = outcome->contains("error");
-  const std::string state = failed ? "failed" : "done";
-  const std::filesystem::path folder = store_.job_folder(job.id);
-  for (const std::string_view part : {kScratchFolder, kCheckpointFolder}) remove_quietly(folder / part);
-  if (failed) remove_quietly(folder);
-  if (!record(attempt, state, *outcome)) return;
-  metrics_.count_job(state, seconds);
-  if (quiet_ && !failed) return;
-  log_line(fmt::format("job {} on {}: {} after {:.2f} s{}{}", job.id, in_quotes(job.graph_name), state, seconds,
-                       failed ? ": " : "", on_one_line(outcome->value("error", ""))));
+  if (end == Attempt::End::over) return conclude(attempt);
+  StoredJob job = attempt.job();
+  if (end == Attempt::End::needs_gpu) {
+    job.gpu = kAnyGpu;
+  } else {
+    ++job.attempts;
+  }
+  record(attempt, [&] {
+    if (end == Attempt::End::killed) return count_kill(job);
+    store_.queue_again(job);
+  });
 }
 
-// Finished work is not thrown away for a moment's lack of space.
-bool Scheduler::record(const Attempt& attempt, const std::string& state, const Json& outcome) {
-  for (; !attempt.is_stopped(); std::this_thread::sleep_for(kRetryPause)) {
-    try {
-      return store_.finish_job(attempt.job().id, state, json_text(outcome));
-    } catch (const ResourceError& error) {
-      log_line(fmt::format("job {} can't be recorded yet: {}", attempt.job().id, error.what()));
-    }
-  }
-  return false;
+void Scheduler::conclude(Attempt& attempt) {
+  const StoredJob& job = attempt.job();
+  const double seconds = attempt.seconds();
+  Json& outcome = attempt.outcome();
+  const bool failed = outcome.contains("error");
+  const std::string cause = failed ? ": " + outcome.value("error_for_operator", outcome.value("error", "")) : "";
+  outcome.erase("error_for_operator");
+  const std::string state = failed ? "failed" : "done";
+  if (failed) store_.keep_only_checkpoint(job.id);
+  record(attempt, [&] {
+    if (!store_.finish_job(job.id, state, json_text(outcome))) return;
+    metrics_.count_job(state, seconds);
+    if (quiet_ && !failed) return;
+    log_event(
+        fmt::format("job {} on {}: {} after {:.2f} s{}", job.id, in_quotes(job.graph_name), state, seconds, cause));
+  });
 }
 
 }  // namespace entrain

@@ -25,7 +25,7 @@ class Scheduler {
   Scheduler(Store& store, Metrics& metrics, Capacity capacity, bool quiet);
   ~Scheduler();
 
-  // Starts no more jobs, and kills the running ones, which the next start finds interrupted.
+  // Starts no more jobs, and puts the running ones back in the queue.
   void stop();
 
   const Capacity& capacity() const { return capacity_; }
@@ -42,13 +42,18 @@ class Scheduler {
   std::shared_ptr<Attempt> next_attempt();
   std::optional<int> free_gpu(int wanted) const;
   void carry_out(Attempt& attempt);
-  bool record(const Attempt& attempt, const std::string& state, const Json& outcome);
+  void conclude(Attempt& attempt);
+  void settle_interrupted();
+  void count_kill(StoredJob job);
   std::shared_ptr<Attempt> running(const std::string& id) const;
 
   Store& store_;
   Metrics& metrics_;
   const Capacity capacity_;
   const bool quiet_;
+
+  std::mutex interrupted_mutex_;
+  std::vector<StoredJob> interrupted_;  // those that a killed server left running
 
   mutable std::mutex mutex_;  // never held during a write to the store
   std::condition_variable changed_;

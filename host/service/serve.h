@@ -15,6 +15,10 @@ struct ServeSettings {
   std::string memory;  // for each job; empty for an equal share of what is free
   std::string max_upload = "16G";
   int max_queue = 1000;
+  std::string time_limit;
+  std::string keep;
+  std::string quota;
+  std::string graph_folder;
   bool quiet = false;
 };
 

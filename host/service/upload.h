@@ -8,10 +8,13 @@
 
 namespace entrain {
 
+// With a new id. Throws InputError if the name is unfit.
+StoredGraph new_graph(const std::string& name);
+
 class Upload {
  public:
-  // Throws at once if the name is unfit, or a body of that length would not fit the disk.
-  Upload(Store& store, std::string name, std::optional<std::uint64_t> length);
+  // Throws at once if the name is unfit, or a body of that length would not fit the disk or the quota.
+  Upload(Store& store, const std::string& name, std::optional<std::uint64_t> length);
   Upload(const Upload&) = delete;
   Upload& operator=(const Upload&) = delete;
   ~Upload();

@@ -5,7 +5,7 @@
 #include <span>
 #include <string>
 
-#include "cli/console.h"
+#include "front/console.h"
 #include "job/options/job.h"
 #include "stand_in/transform.h"
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "graph/clustering.h"
 #include "io/write_native.h"
+#include "method/clustering.h"
 #include "stand_in/call.h"
 
 namespace entrain::stand_in {

@@ -8,11 +8,11 @@
 #include <numbers>
 
 #include "graph/build.h"
-#include "graph/name_index.h"
 #include "io/read_graph.h"
 #include "io/weights.h"
 #include "io/write_native.h"
 #include "stand_in/graph_functions.h"
+#include "support/name_index.h"
 
 namespace entrain::stand_in {
 namespace {

@@ -71,11 +71,14 @@ std::uint64_t shared_memory_bytes() {
   constexpr std::uint64_t kUnknown = std::numeric_limits<std::uint64_t>::max() / kKibibyte;
   std::uint64_t bytes = number_in("/proc/meminfo", "MemAvailable:").value_or(kUnknown) * kKibibyte;
   for (const fs::path& group : control_groups("memory")) {
-    // Only anonymous memory counts as used: the page cache gives way.
-    if (const auto limit = number_in(group / "memory.max")) {
-      bytes = std::min(bytes, left_of(*limit, number_in(group / "memory.stat", "anon").value_or(0)));
-    } else if (const auto old_limit = number_in(group / "memory.limit_in_bytes")) {
-      bytes = std::min(bytes, left_of(*old_limit, number_in(group / "memory.stat", "total_rss").value_or(0)));
+    // The page cache gives way, but for the files of a tmpfs. The names are those of version 2, and then of 1.
+    std::uint64_t used = 0;
+    for (const char* key : {"anon", "shmem"}) used += number_in(group / "memory.stat", key).value_or(0);
+    if (const auto resident = number_in(group / "memory.stat", "total_rss"))
+      used = *resident + number_in(group / "memory.stat", "total_shmem").value_or(0);
+    // Above memory.high nothing is killed, but all is slowed to a crawl.
+    for (const char* file : {"memory.max", "memory.high", "memory.limit_in_bytes"}) {
+      if (const auto limit = number_in(group / file)) bytes = std::min(bytes, left_of(*limit, used));
     }
   }
   return bytes;

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <malloc.h>
+#include <pthread.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -26,6 +27,16 @@ std::atomic<std::uint64_t> unchecked_allowance{0};
 std::atomic<bool> is_near_budget{false};
 std::atomic<std::size_t> smallest_refused{0};
 std::mutex ledger_mutex;
+std::mutex budgets_mutex;
+
+// No other thread may hold a lock at a fork, since the child would never see it released.
+void lock_ledger() { std::lock(budgets_mutex, ledger_mutex); }
+void unlock_ledger() {
+  ledger_mutex.unlock();
+  budgets_mutex.unlock();
+}
+
+[[maybe_unused]] const int kHoldsLedgerOverFork = pthread_atfork(lock_ledger, unlock_ledger, unlock_ledger);
 
 // Some is kept back for what no allocation announces: stacks, code, and the threads' allowances.
 std::uint64_t room_under(std::uint64_t budget) {
@@ -40,9 +51,8 @@ void return_free_pages() {
 }
 
 void register_budget(std::uint64_t bytes, bool is_new) {
-  static std::mutex mutex;
   static std::multiset<std::uint64_t> budgets;
-  const std::lock_guard lock(mutex);
+  const std::lock_guard lock(budgets_mutex);
   lowest_budget = 0;  // so that the set's own allocation can't be refused
   if (is_new) {
     budgets.insert(bytes);

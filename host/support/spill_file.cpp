@@ -32,13 +32,13 @@ bool move_all(std::span<iovec> pieces, std::uint64_t offset, const Move& move) {
   }
 }
 
+}  // namespace
+
 // Not /tmp, which is often held in memory.
 std::string spill_folder() {
   const char* chosen = std::getenv("TMPDIR");
   return chosen != nullptr && *chosen != '\0' ? chosen : access("/var/tmp", W_OK) == 0 ? "/var/tmp" : "/tmp";
 }
-
-}  // namespace
 
 std::uint64_t spill_room() {
   struct statvfs disk {};

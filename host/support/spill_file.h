@@ -37,6 +37,9 @@ class SpillFile {
   std::atomic<std::uint64_t> size_{0};
 };
 
+// Where temporary files go.
+std::string spill_folder();
+
 // The free space where they go.
 std::uint64_t spill_room();
 

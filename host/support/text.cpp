@@ -65,17 +65,23 @@ std::string on_one_line(std::string_view text) {
   return line;
 }
 
+std::string printable(std::string_view text) {
+  std::string shown;
+  while (!text.empty()) {
+    const auto byte = static_cast<unsigned char>(text.front());
+    const bool is_control = byte < ' ' || byte == 0x7f || (text >= "\xc2\x80" && text < "\xc2\xa0");
+    const std::size_t length = is_control ? 0 : utf8_length(text);
+    shown += length == 0 ? fmt::format("\\x{:02x}", byte) : std::string(text.substr(0, length));
+    text.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+  return shown;
+}
+
 std::string in_quotes(std::string_view text) {
   constexpr std::size_t kLongest = 60;
-  std::string quoted = "'";
-  std::size_t at = 0;
-  while (at < std::min(kLongest, text.size())) {
-    const auto byte = static_cast<unsigned char>(text[at]);
-    const std::size_t length = std::iscntrl(byte) != 0 ? 0 : utf8_length(text.substr(at));
-    quoted += length == 0 ? fmt::format("\\x{:02x}", byte) : std::string(text.substr(at, length));
-    at += std::max<std::size_t>(length, 1);
-  }
-  return quoted + (at < text.size() ? "...'" : "'");
+  std::size_t end = 0;
+  while (end < std::min(kLongest, text.size())) end += std::max<std::size_t>(utf8_length(text.substr(end)), 1);
+  return "'" + printable(text.substr(0, end)) + (end < text.size() ? "...'" : "'");
 }
 
 std::string counted(std::uint64_t count, std::string_view noun, std::string_view plural) {

@@ -66,7 +66,10 @@ void append_utf8(std::string& text, char32_t character);
 std::string on_one_line(std::string_view text);
 inline bool breaks_a_field(char c) { return c == '\t' || c == '\n' || c == '\r'; }
 
-// A user's text made fit for a message: in quotes, cut short, and with control characters escaped.
+// With control characters and stray bytes escaped, so that a terminal shows the text and doesn't obey it.
+std::string printable(std::string_view text);
+
+// A user's text made fit for a message: printable, in quotes, and cut short.
 std::string in_quotes(std::string_view text);
 
 // "1 node", "18,195 nodes".

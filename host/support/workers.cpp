@@ -1,6 +1,9 @@
 #include "support/workers.h"
 
+#include <pthread.h>
+
 #include <condition_variable>
+#include <memory>
 #include <mutex>
 #include <system_error>
 #include <thread>
@@ -77,12 +80,20 @@ class Team {
   bool is_ending_ = false;
 };
 
+thread_local std::unique_ptr<Team> own_team;
+Team* volatile abandoned_team = nullptr;  // so that a leak checker knows it
+
+// A forked child has none of the helpers, so it can neither call them nor wait for their end.
+void abandon_team() { abandoned_team = own_team.release(); }
+
+[[maybe_unused]] const int kForgetsTeamOnFork = pthread_atfork(nullptr, nullptr, abandon_team);
+
 }  // namespace
 
 void run_with_helpers(int helpers, const std::function<void()>& work) {
   if (helpers == 0 || is_in_team) return work();
-  thread_local Team team;
-  team.run(helpers, work);
+  if (!own_team) own_team = std::make_unique<Team>();
+  own_team->run(helpers, work);
 }
 
 }  // namespace entrain

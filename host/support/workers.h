@@ -11,7 +11,8 @@ namespace entrain {
 // Nobody spins, and nobody waits for a thread that has yet to get a processor. OpenMP does both at the end of each
 // region, which makes a run of short loops several times slower beside any other busy program.
 //
-// Helpers belong to the calling thread and end with it. A call from within work() gets none.
+// Helpers belong to the calling thread and end with it. A call from within work() gets none. A forked child
+// starts its own.
 void run_with_helpers(int helpers, const std::function<void()>& work);
 
 }  // namespace entrain

@@ -5,9 +5,9 @@
 
 #include "graph/contract.h"
 #include "graph/reweight.h"
-#include "graph/sparse_sums.h"
 #include "merge/locality_order.h"
 #include "support/parallel.h"
+#include "support/sparse_sums.h"
 
 namespace entrain {
 namespace {

@@ -4,8 +4,8 @@
 #include "backend/backend.h"
 #include "graph/graph_data.h"
 #include "graph/reweight.h"
-#include "graph/stored.h"
 #include "merge/moves.h"
+#include "method/stored.h"
 
 namespace entrain {
 

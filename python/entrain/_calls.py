@@ -1,7 +1,7 @@
 """Long calls into the library, which can be interrupted.
 
 Python handles a signal only between its own instructions, so the call runs on another thread, without the GIL, while
-this one waits. The library's helper threads end with that one, which also leaves the process safe to fork.
+this one waits. The library's helper threads end with that one.
 """
 
 import inspect

@@ -1,6 +1,6 @@
 // The CPU's flow matrix on disk, and any engine's restart from its own columns.
+#include "backend/cpu/panel_batch.h"
 #include "backend/cpu/panel_packer.h"
-#include "backend/cpu/panel_store.h"
 #include "tests/backend/engines.h"
 #include "tests/backend/matrices.h"
 #include "tests/support/fixtures.h"
@@ -65,16 +65,18 @@ void expect_batches_complete(const Csr& flow) {
         }
         store.put(index, 0, [&](Arena& arena) { return packer.pack(columns, arena); });
       }
+      store.complete(Peers::alone());
       store.settle(room);
       EXPECT_EQ(store.resident_bytes() > 0, room == 5'000'000);
-      EXPECT_EQ(store.entries(), flow.entries());
+      EXPECT_EQ(store.matrix().entries, flow.entries());
       std::size_t next = 0;
-      store.for_each_batch(room, [&](const cpu::PanelMatrix& matrix, std::size_t begin, std::size_t end) {
-        EXPECT_EQ(std::exchange(next, end), begin);
-        for (std::size_t index = begin; index < end; ++index) {
-          expect_sources_of(matrix.panels[index], matrix, flow);
-        }
-      });
+      cpu::for_each_batch(store, room, Shares::even(panels, 1), Peers::alone(), context,
+                          [&](const cpu::PanelMatrix& matrix, std::size_t begin, std::size_t end) {
+                            EXPECT_EQ(std::exchange(next, end), begin);
+                            for (std::size_t index = begin; index < end; ++index) {
+                              expect_sources_of(matrix.panels[index], matrix, flow);
+                            }
+                          });
       EXPECT_EQ(next, panels);
     }
   }

@@ -250,3 +250,19 @@ def test_the_ready_files_run_and_find_the_known_groups(entrain, tmp_path, config
     if config.stem == "all-methods":
         methods = json.loads(entrain("schema").stdout)["$defs"]["job"]["properties"]["method"]["anyOf"][0]["enum"]
         assert {row["method"] for row in rows} == set(methods) - {None}
+
+
+def test_a_graph_that_is_away_for_one_run_keeps_its_record(batch, folder):
+    assert states(batch({"output": "out.tsv"})) == ["done"]
+    (folder / "g.tsv").rename(folder / "away")
+    assert states(batch({"output": "out.tsv"}, code=2)) == ["failed"]
+    (folder / "away").rename(folder / "g.tsv")
+    assert states(batch({"output": "out.tsv"})) == ["skipped"]
+
+
+def test_no_escape_code_reaches_the_terminal(entrain, folder):
+    jobs = [{"graph": graph, "name": "\x1b[2J\x9b1m\x07"} for graph in ("g.tsv", "\x1b[1mabsent")]
+    (folder / "jobs.json").write_text(json.dumps({"jobs": jobs}))
+    done = entrain("run", "batch/jobs.json", code=2)
+    for text in done.stdout, done.stderr:
+        assert "\\x1b[2J" in text and text.replace("\n", "").isprintable()

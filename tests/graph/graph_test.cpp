@@ -9,9 +9,9 @@
 #include "graph/components.h"
 #include "graph/contract.h"
 #include "graph/list_sorter.h"
-#include "graph/name_index.h"
 #include "graph/shared_neighbours.h"
 #include "merge/locality_order.h"
+#include "support/name_index.h"
 #include "tests/support/fixtures.h"
 
 namespace entrain::testing {

@@ -159,7 +159,7 @@ def large(tmp_path):
 
 @pytest.mark.parametrize(
     ("head", "tail", "is_side_by_side"),
-    [("", "", True), ("from\tto\tweight\n", "", True), ("one\ttwo\tthree\n", "", True), ("", '"a\nb"\tc\t1\n', False)],
+    [("", "", True), ("from\tto\tweight\n", "", True), ("one\ttwo\tthree\n", "", False), ("", '"a\nb"\tc\t1\n', False)],
 )
 def test_a_plain_file_is_read_side_by_side(entrain, on_ranks, large, tmp_path, head, tail, is_side_by_side):
     (tmp_path / "g").write_text(head + large + tail)

@@ -59,15 +59,16 @@ def test_another_sites_page_is_refused(server):
     assert "Access-Control-Allow-Origin" not in server.ask("OPTIONS", "/v1/jobs", headers={"Origin": "null"}).headers
 
 
-def test_every_option_is_open_but_those_of_paths_and_scoring(server, uploaded, entrain, tmp_path):
+def test_every_option_is_open_but_none_takes_a_path(server, uploaded, entrain, tmp_path):
     reference = entrain("options").stdout
     rows = re.findall(r"`--([\w-]+)` \| (.*?) ?\|", reference)
     paths = {name.replace("-", "_") for name, value in rows if value in ("FILE", "DIR")}
     scoring = {name.replace("-", "_") for name in re.findall(r"`--([\w-]+)` \|", reference.split("## Scoring")[1])}
     assert paths >= {"tab", "output", "summary", "report", "truth", "complexes", "annotations"}
     offered = server.get("/openapi.json")["components"]["schemas"]["JobRequest"]["properties"]
-    assert set(offered) == {name.replace("-", "_") for name, _ in rows} - paths - scoring | {"graph"}
-    for name in paths | scoring | {"checkpoint"}:
+    own = {"graph", "name", "time_limit", "tab", "truth", "complexes", "annotations", "label_column"}
+    assert set(offered) == {name.replace("-", "_") for name, _ in rows} - paths - scoring | own
+    for name in (paths | scoring | {"checkpoint"}) - {"label_column"}:
         assert name in server.post_job(uploaded, **{name: str(tmp_path / "x")}).json(400)["error"]
     defaults = {name: schema["default"] for name, schema in offered.items() if "default" in schema}
     assert server.finish(server.submit(uploaded, **defaults))["state"] == "done"
@@ -90,7 +91,7 @@ def test_the_upload_limit_holds_however_the_body_is_sent(serve):
     server = serve("--max-upload", "1M")
     assert server.ask("POST", "/v1/graphs", iter([bytes(1 << 19)] * 2)).json(201)["bytes"] == 1 << 20
     for body in (bytes((1 << 20) + 1), bytes(40 << 20), iter([bytes(1 << 20)] * 40)):
-        assert "--max-upload" in server.ask("POST", "/v1/graphs", body).json(413)["error"]
+        assert "limit of 1" in server.ask("POST", "/v1/graphs", body).json(413)["error"]
     for headers in ({}, {"Expect": "100-continue"}):  # the answer doesn't wait for the body
         server.ask("POST", "/v1/graphs", headers={"Content-Length": str(1 << 40), **headers}).json(413)
     for method, path in (("POST", "/v1/jobs"), ("GET", "/healthz")):

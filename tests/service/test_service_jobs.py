@@ -29,11 +29,17 @@ def test_every_method_and_format_gives_the_command_lines_bytes(server, uploaded,
         assert server.result(job).decode() == entrain("cluster", karate, *flags(options)).stdout, options
 
 
-def test_several_inflations_give_the_preferred_result(server, uploaded, entrain, karate):
+def test_several_inflations_give_the_preferred_result_and_the_others(server, uploaded, entrain, karate):
     job = server.submit(uploaded, method="mcl", inflation="1.4,2,4")
     result = server.result(job).decode()
     assert server.finish(job)["summary"]["clusters"] == 2
     assert result == entrain("cluster", karate, "-m", "mcl", "-I", 2).stdout
+    assert server.finish(job)["summary"]["sweep"] == {"option": "inflation", "preferred": 2, "values": [1.4, 2, 4]}
+    for value in (1.4, 2, 4.0):
+        found = server.ask("GET", f"/v1/jobs/{job}/result?value={value}").body.decode()
+        assert found == entrain("cluster", karate, "-m", "mcl", "-I", value).stdout
+    for value in ("3", "../summary.json", ""):
+        server.ask("GET", f"/v1/jobs/{job}/result?value={value}").json(404)
 
 
 def test_several_resolutions_give_the_preferred_result(server, uploaded, entrain, karate):
@@ -65,7 +71,8 @@ def test_a_bad_graph_fails_with_the_command_lines_message(server, entrain, tmp_p
     (tmp_path / "bad.abc").write_bytes(content)
     job = server.finish(server.submit(server.upload(content, "bad.abc")))
     assert job["state"] == "failed"
-    assert f"entrain: {job['error']}\n" == entrain("cluster", "bad.abc", code=2).stderr
+    expected = entrain("cluster", "bad.abc", code=2).stderr.replace("--min-weight 0", '"min_weight": 0')
+    assert f"entrain: {job['error']}\n" == expected
     assert job["error"] in server.ask("GET", f"/v1/jobs/{job['id']}/result").json(409)["error"]
     assert os.listdir(server.data / "jobs") == []
 
@@ -125,7 +132,7 @@ def test_the_memory_limit_fails_only_the_job_that_is_over_it(serve, generated, k
     server = serve("--memory", "16M")
     large = server.submit(server.upload(generated("social", 20000).read_bytes()))
     small = server.upload(karate.read_bytes())
-    assert "doesn't fit in --memory 16M" in server.finish(large)["error"]
+    assert 'doesn\'t fit in "memory": "16M"' in server.finish(large)["error"]
     assert server.finish(server.submit(small))["state"] == "done"
     assert "limit of 16" in server.post_job(small, memory="1G").json(400)["error"]
 
@@ -141,14 +148,20 @@ def test_jobs_run_side_by_side_up_to_the_number_asked(serve, stall):
 
 
 @pytest.mark.skipif(not has_emulator(), reason="the emulator needs the CUDA 13 toolkit")
-def test_one_job_at_a_time_on_a_gpu_while_others_use_the_cpu(serve, stall, karate):
+def test_one_job_at_a_time_on_a_gpu_while_others_use_the_cpu(serve, stall, karate, generated):
     server = serve("--jobs", 3, env={**emulated(races=0), "CUDA_VISIBLE_DEVICES": "0"})
     graph = server.upload(karate.read_bytes())
     holder = stall(server).running_job(backend="cuda")
     waiting = server.submit(graph, backend="cuda", method="mcl")
     expected = server.result(server.submit(graph, backend="cpu", method="mcl"))
-    assert "no GPU 5" in server.finish(server.submit(graph, backend="cuda", device=5))["error"]
-    assert server.state(waiting) == "queued"
+    assert server.result(server.submit(graph, method="mcl")) == expected  # too small for a GPU
+    error = server.finish(server.submit(graph, backend="cuda", device=5))["error"]
+    assert error == "there is no GPU 5; tell the server's operator"
+    large = server.submit(server.upload(generated("social", 20000).read_bytes()), method="ocr")
+    server.result(server.submit(graph))  # which starts after it
+    wait_for(lambda: server.state(large) == "queued")  # it has found that a GPU would pay
+    assert (server.state(waiting), server.get(f"/v1/jobs/{large}")["attempts"]) == ("queued", 0)
+    server.ask("DELETE", f"/v1/jobs/{large}")
     server.ask("DELETE", f"/v1/jobs/{holder}")
     assert server.result(waiting) == expected
     summary = json.loads(server.ask("GET", f"/v1/jobs/{waiting}/summary").body)

@@ -8,7 +8,7 @@ from selenium.webdriver.support.select import Select
 from bench.server import wait_for
 
 NAMES = ["<script>window.harmed=1</script>", "<img src=x onerror='window.harmed=1'>", "a&amp;b", "plain"]
-GRAPH = "".join(f"{one}\t{other}\n" for at, one in enumerate(NAMES) for other in NAMES[:at]) + "x\ty\n"
+GRAPH = "".join(f"{one}\t{other}\n" for at, one in enumerate(NAMES) for other in NAMES[:at]) + "=cmd\ty\n"
 FILE_NAME = "<img src=x onerror='window.harmed=1'>.tsv"
 
 
@@ -55,8 +55,10 @@ def test_from_a_dropped_file_to_the_report_and_the_download(browser, serve, entr
     drop(browser, FILE_NAME, GRAPH)
     Select(browser.one("[name=method]")).select_by_value("mcl")
     browser.one("[name=inflation]").send_keys("2.5")
+    shows(browser, "#purpose", "protein families")
     browser.one("#run").click()
     shows(browser, "#job-status", "2 clusters of 6 nodes")
+    shows(browser, "#job-times", "ended")
     assert browser.one("#job-title").text == f"{FILE_NAME} · mcl, inflation 2.5"
     assert FILE_NAME in browser.one("#jobs").text
     assert NAMES[0] in report_text(browser)
@@ -64,8 +66,9 @@ def test_from_a_dropped_file_to_the_report_and_the_download(browser, serve, entr
     browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)})
     browser.one("#download").click()
     (tmp_path / "g").write_text(GRAPH)
-    expected = entrain("cluster", "g", "-m", "mcl", "-I", 2.5).stdout
-    wait_for(lambda: [file.read_text() for file in tmp_path.glob("*.clusters.tsv")] == [expected], 60)
+    expected = entrain("cluster", "g", "-m", "mcl", "-I", 2.5, "--output-format", "csv").stdout
+    assert "\n'=cmd," in expected
+    wait_for(lambda: [file.read_text() for file in tmp_path.glob("*.clusters.csv")] == [expected], 60)
     assert browser.execute_script("return window.harmed") is None
     assert browser.errors() == []
     assert all(url.startswith((server.url, "blob:", "about:")) for url in browser.requests())
@@ -78,6 +81,10 @@ def test_progress_cancelling_and_errors(browser, server, stall, tmp_path):
     shows(browser, "#offline", "doesn't answer")
     server.start()
     browser.wait(lambda: not browser.one("#offline").is_displayed())
+    browser.one("#cancel").click()
+    shows(browser, "#job-status", "Cancelled")
+    browser.one("#retry").click()
+    shows(browser, "#job-times", "running for")
     browser.one("#cancel").click()
     shows(browser, "#job-status", "Cancelled")
     browser.one("#delete-job").click()

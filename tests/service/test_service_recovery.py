@@ -3,6 +3,7 @@
 import json
 import os
 import resource
+import shutil
 import signal
 import socket
 import sqlite3
@@ -12,6 +13,8 @@ from pathlib import Path
 
 import pytest
 
+from bench.gpu import emulated, has_emulator
+from bench.measure import ENTRAIN
 from bench.server import is_alive, wait_for
 from bench.service import survive_kills
 
@@ -52,6 +55,50 @@ def test_an_interrupted_job_goes_on_from_its_own_checkpoint(server, generated, e
     end = server.finish(job)
     assert (end["attempts"], any("damaged" in warning for warning in end["warnings"])) == (2, damaged)
     assert not folder.exists()
+
+
+@pytest.mark.parametrize("servers_signal", [signal.SIGKILL, signal.SIGTERM])
+def test_a_job_that_takes_the_server_with_it_stops_blocking_the_queue(server, stall, uploaded, servers_signal):
+    stalled = stall(server)
+    doomed, waiting = stalled.running_job(), server.submit(uploaded)
+    checkpoint = server.data / "jobs" / doomed / "checkpoint" / "kept"
+    checkpoint.parent.mkdir(exist_ok=True)
+    checkpoint.touch()
+    for _ in range(3):
+        os.kill(wait_for(server.children)[0], signal.SIGKILL)
+        server.stop(servers_signal)
+        server.start()
+    assert server.finish(waiting)["state"] == "done"
+    end = server.finish(doomed)
+    assert (end["attempts"], "killed along with the server" in end["error"], checkpoint.exists()) == (3, True, True)
+    stalled.restore()
+    server.ask("POST", f"/v1/jobs/{doomed}/retry").json(202)
+    assert server.result(doomed) == server.result(waiting)
+
+
+def test_orderly_restarts_never_fail_a_job(server, stall):
+    job = stall(server).running_job()
+    for _ in range(4):
+        wait_for(server.children)
+        server.stop(signal.SIGTERM)
+        server.start()
+    wait_for(lambda: server.state(job) == "running")
+    assert server.get(f"/v1/jobs/{job}")["attempts"] == 5
+
+
+@pytest.mark.skipif(not has_emulator(), reason="the emulator needs the CUDA 13 toolkit")
+def test_jobs_keep_their_engines_through_an_upgrade(serve, karate, tmp_path):
+    files = ["bin/entrain", "lib/libentrain_gpus.so", "lib/libentrain_cuda.so"]
+    for name in files:
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        shutil.copy(ENTRAIN.parent.parent / name, tmp_path / name)
+    own_copy = ["sh", "-c", 'shift; exec "$0" "$@"', tmp_path / files[0]]
+    server = serve(prefix=own_copy, env={**emulated(races=0), "CUDA_VISIBLE_DEVICES": "0"})
+    for name in files:
+        (tmp_path / "new").write_text("another release")
+        (tmp_path / "new").replace(tmp_path / name)
+    job = server.finish(server.submit(server.upload(karate.read_bytes()), backend="cuda"))
+    assert job.get("error") is None and job["summary"]["backend"] == "cuda"
 
 
 @pytest.mark.parametrize("who_dies", ["client", "server"])
@@ -115,10 +162,27 @@ def test_a_full_disk_refuses_new_work_and_corrupts_nothing(serve, small_disk, ka
     assert [row["id"] for row in server.get("/v1/graphs")["graphs"]] == [graph]
 
 
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
+def test_a_server_starts_and_deletes_with_no_room_at_all(serve, small_disk, karate, ending):
+    prefix, filler = small_disk
+    server = serve(prefix=prefix)
+    graph, spare = server.upload(karate.read_bytes()), server.upload(b"a b\n" * 400_000)
+    result = server.result(done := server.submit(graph))
+    server.stop(ending)
+    filler.with_name("reserve").unlink()
+    fill(filler)
+    server.start()
+    assert server.result(done) == result
+    server.post_job(graph).json(507)
+    server.ask("DELETE", f"/v1/graphs/{spare}").json()
+    assert server.result(server.submit(graph)) == result
+
+
 def test_a_job_that_fills_the_disk_fails_with_the_reason(serve, small_disk):
     server = serve(prefix=small_disk[0])
     graph = server.upload("".join(f"{'a' * 400}{at} {'b' * 400}{at}\n" for at in range(2500)).encode())
-    assert "No space left" in server.finish(server.submit(graph))["error"]
+    error = server.finish(server.submit(graph))["error"]
+    assert error.startswith("the job's output: can't be written: No space left")
     assert server.finish(server.submit(server.upload(b"a b\n")))["state"] == "done"
 
 
@@ -158,9 +222,9 @@ def test_a_store_of_another_kind_is_refused_and_left_alone(server, uploaded, ent
     server.stop(signal.SIGTERM)
     database = server.data / "entrain.sqlite"
     with closing(sqlite3.connect(database)) as connection:
-        assert connection.execute("PRAGMA user_version").fetchone() == (2,)
-        connection.execute("PRAGMA user_version = 3")
-    assert "format 3" in refusal()
+        assert connection.execute("PRAGMA user_version").fetchone() == (3,)
+        connection.execute("PRAGMA user_version = 4")
+    assert "format 4" in refusal()
     database.write_text("not a database\n" * 100)
     assert "not a database" in refusal()
     database.write_text("")

@@ -1,6 +1,8 @@
 #include "support/parallel.h"
 
 #include <gtest/gtest.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include <latch>
 #include <random>
@@ -30,7 +32,7 @@ TEST(Parallel, CallersSideBySideEachVisitEveryIndexOnce) {
   expect_each_index_once(2);
 }
 
-TEST(Parallel, EveryThreadTakesPart) {
+void expect_all_to_take_part() {
   std::latch all_inside(4);
   std::vector<int> pieces(4);
   parallel_pieces(Context(4), 4, 1, [&](std::size_t /*begin*/, std::size_t /*end*/, int worker) {
@@ -38,6 +40,23 @@ TEST(Parallel, EveryThreadTakesPart) {
     ++pieces.at(worker);
   });
   EXPECT_EQ(pieces, std::vector<int>(4, 1));
+}
+
+TEST(Parallel, EveryThreadTakesPart) { expect_all_to_take_part(); }
+
+TEST(Parallel, AForkedChildHasThreadsOfItsOwnAndEnds) {
+  expect_all_to_take_part();
+  std::fflush(nullptr);
+  const pid_t child = fork();
+  if (child == 0) {
+    alarm(60);
+    expect_all_to_take_part();
+    std::exit(::testing::Test::HasFailure() ? 1 : 0);
+  }
+  int status = -1;
+  waitpid(child, &status, 0);
+  EXPECT_EQ(status, 0);
+  expect_all_to_take_part();
 }
 
 TEST(Parallel, AnInnerLoopStaysOnItsThread) {

@@ -5,10 +5,10 @@
 #include <numeric>
 #include <utility>
 
-#include "graph/sparse_sums.h"
 #include "graph/spread_lists.h"
 #include "support/parallel.h"
 #include "support/shares.h"
+#include "support/sparse_sums.h"
 
 namespace entrain::cpu {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "backend/cpu/flow_kernels.h"
 #include "backend/cpu/panel_packer.h"
-#include "graph/sparse_sums.h"
+#include "support/sparse_sums.h"
 
 namespace entrain::cpu {
 

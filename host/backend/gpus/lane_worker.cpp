@@ -1,10 +1,11 @@
-// Each GPU has two lanes, and each lane a thread and a range of columns with an equal share of the products. It takes
-// them in batches as large as its memory allows. A column's result doesn't depend on its batch, since all sums are
-// whole numbers.
+// Each GPU has a range of columns with an equal share of the products. Its two lanes, a thread each, take that in
+// batches. A column's result doesn't depend on its batch, since all sums are whole numbers.
 #include "backend/gpus/lane_worker.h"
 
 #include <algorithm>
 #include <atomic>
+#include <deque>
+#include <mutex>
 
 #include "backend/cuda_library.h"
 
@@ -21,18 +22,29 @@ std::size_t length_in(const Panel& panel, Panel::Part part, std::size_t column) 
   return cpu::has_lane(part.whole, column) ? panel.own_count(column) : panel.strong_own_count(column);
 }
 
-// The batches of one range of panels.
-class RangeRun {
+// The panels of a GPU that no lane has taken yet.
+struct UntakenPanels {
+  UntakenPanels(std::size_t begin, std::size_t end) : begin(begin), end(end) {}
+
+  std::size_t begin;
+  std::size_t end;
+  std::mutex mutex;
+};
+
+// The batches that one lane takes.
+class LaneRun {
  public:
-  RangeRun(const cpu::PanelTask& task, NodeId size, std::size_t begin, std::size_t end)
-      : task_(task), size_(size), begin_(begin), end_(end) {}
+  LaneRun(const cpu::PanelTask& task, NodeId size, UntakenPanels& untaken)
+      : task_(task), size_(size), untaken_(untaken) {}
 
   // It may be called again with another lane, after DeviceFull.
   void finish(Lane& lane, std::uint64_t host_bytes, int thread, const std::atomic<bool>& has_failed) {
     cpu::PanelNeeds needs(task_.flow.panels.size());
     ColumnBatch batch;
-    for (std::size_t most = end_ - begin_; begin_ < end_ && !has_failed;) {
-      const std::size_t count = plan(needs, most, std::min(lane.free_bytes(), host_bytes));
+    for (std::size_t most = task_.end; !has_failed;) {
+      const std::uint64_t room = std::min(lane.free_bytes(), host_bytes);
+      const std::size_t count = begin_ < end_ ? plan(needs, most, room) : take(needs, most, room);
+      if (count == 0) return;
       gather(needs, count, batch);
       try {
         keep(batch, lane.advance(batch, task_.inflation), count, thread);
@@ -46,9 +58,19 @@ class RangeRun {
   }
 
  private:
+  std::size_t take(cpu::PanelNeeds& needs, std::size_t most, std::uint64_t room) {
+    const std::lock_guard lock(untaken_.mutex);
+    begin_ = untaken_.begin;
+    end_ = untaken_.end;
+    untaken_.begin = end_ = begin_ + plan(needs, most, room);
+    return end_ - begin_;
+  }
+
   // The sources stay until the product is done, and that is then copied once. A quarter is left for the kernels.
   std::size_t plan(cpu::PanelNeeds& needs, std::size_t most, std::uint64_t room) const {
     constexpr std::uint64_t kBytesPerColumn = 96;
+    // Enough to fill any GPU. Stopping there leaves the other lane work to do while this one copies.
+    constexpr std::uint64_t kAmpleBytes = 256 << 20;
     const cpu::PanelNeeds::Cost cost = [&](std::size_t index, Panel::Part part) {
       const Panel& panel = task_.flow.panels[index];
       std::uint64_t bytes = 0;
@@ -72,6 +94,7 @@ class RangeRun {
         needs.keep_first(at - begin_);
         break;
       }
+      if (results > std::max(kAmpleBytes, sources)) break;
     }
     return needs.panels_added();
   }
@@ -124,8 +147,9 @@ class RangeRun {
 
   const cpu::PanelTask& task_;
   NodeId size_;
-  std::size_t begin_;
-  std::size_t end_;
+  UntakenPanels& untaken_;
+  std::size_t begin_ = 0;  // of those taken and not finished
+  std::size_t end_ = 0;
   double growth_ = 4;  // of a column's entries, as the last batch had it
 };
 
@@ -154,10 +178,13 @@ class LaneWorker final : public cpu::PanelWorker {
     std::vector<std::uint64_t> work(task.end - task.begin);
     parallel_for(threads_, work.size(), 64,
                  [&](std::size_t at) { work[at] = products_of(task.flow.panels[task.begin + at], task.flow); });
-    const Shares shares = Shares::balanced(work, kLanesPerGpu * gpus_.size());
-    std::vector<RangeRun> runs;
-    for (std::size_t at = 0; at < kLanesPerGpu * gpus_.size(); ++at)
-      runs.emplace_back(task, size_, task.begin + shares.begin(at), task.begin + shares.end(at));
+    const Shares shares = Shares::balanced(work, gpus_.size());
+    std::deque<UntakenPanels> untaken;
+    std::vector<LaneRun> runs;
+    for (std::size_t gpu = 0; gpu < gpus_.size(); ++gpu) {
+      untaken.emplace_back(task.begin + shares.begin(gpu), task.begin + shares.end(gpu));
+      for (std::size_t lane = 0; lane < kLanesPerGpu; ++lane) runs.emplace_back(task, size_, untaken.back());
+    }
     try {
       finish(runs);
     } catch (const DeviceFull&) {
@@ -169,7 +196,7 @@ class LaneWorker final : public cpu::PanelWorker {
   }
 
  private:
-  void finish(std::span<RangeRun> runs) {
+  void finish(std::span<LaneRun> runs) {
     while (lanes_.size() < lanes_per_gpu_ * gpus_.size()) {
       lanes_.push_back(
           gpus_[lanes_.size() / lanes_per_gpu_]->open_lane(static_cast<int>(lanes_per_gpu_), size_, pruning_, caller_));

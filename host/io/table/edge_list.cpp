@@ -8,10 +8,10 @@
 #include <utility>
 #include <vector>
 
-#include "graph/name_index.h"
 #include "io/table/first_row.h"
 #include "io/table/records.h"
 #include "io/table/rows.h"
+#include "support/name_index.h"
 #include "support/parallel.h"
 
 namespace entrain {

@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <string>
 
-#include "graph/names.h"
 #include "io/table/rows.h"
+#include "support/names.h"
 
 namespace entrain {
 

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "graph/name_index.h"
 #include "io/matrix_entries.h"
 #include "io/table/records.h"
+#include "support/name_index.h"
 
 namespace entrain {
 namespace {

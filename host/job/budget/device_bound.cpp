@@ -4,8 +4,8 @@
 
 #include "flow/mcl.h"
 #include "flow/mlr_mcl.h"
-#include "graph/union_find.h"
 #include "job/methods.h"
+#include "support/union_find.h"
 
 namespace entrain {
 

@@ -10,10 +10,10 @@
 #include "entrain/entrain.h"
 #include "graph/components.h"
 #include "graph/graph_data.h"
-#include "graph/sparse_sums.h"
 #include "job/devices/trial_inputs.h"
 #include "job/methods.h"
 #include "job/run/run_method.h"
+#include "support/sparse_sums.h"
 
 namespace entrain {
 namespace {

@@ -74,6 +74,11 @@ Json summary_json(const Job& job, const GraphData& graph, const JobOutcome& outc
                   {"seconds", outcome.seconds},
                   {"peak_memory_bytes", outcome.peak_memory_bytes},
                   {"warnings", outcome.warnings}});
+  if (job.reworded != nullptr) {
+    for (Json& warning : summary["warnings"]) warning = job.reworded(warning.get<std::string>());
+    summary["backend_reason"] = job.reworded(result.backend_reason);
+    for (const char* path : {"output", "summary", "report", "checkpoint"}) summary["options"][path] = "";
+  }
   return summary;
 }
 

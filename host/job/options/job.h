@@ -19,6 +19,8 @@ struct Job : Options {
   bool quiet = false;
   bool print_clusters = true;   // to standard output, when there is no `output`
   bool returns_levels = false;  // even if no output shows them
+  // For a user who sees neither flags nor this machine's files: the summary and the report then say it this way.
+  std::string (*reworded)(std::string_view message) = nullptr;
 
   // For `entrain score`.
   std::string clusters_format = "auto";

@@ -170,9 +170,9 @@ JobOutcome run_job(const Job& job, const Observer& observer) {
   return run_checked_job(job, read_graph(job.graph, job, observer), observer, start);
 }
 
-JobOutcome run_job(const Job& job, const Graph& graph, const Observer& observer) {
+JobOutcome run_job(const Job& job, const Graph& graph, const Observer& observer, Clock::time_point start) {
   check_job(job);
-  return run_checked_job(job, graph, observer, Clock::now());
+  return run_checked_job(job, graph, observer, start);
 }
 
 }  // namespace entrain

@@ -1,6 +1,7 @@
 // Options in, files out: the one path that every front end takes.
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -36,6 +37,7 @@ void check_job(const Job& job);
 JobOutcome run_job(const Job& job, const Observer& observer);
 
 // The same for a graph that has been read. `job.graph` only names it.
-JobOutcome run_job(const Job& job, const Graph& graph, const Observer& observer);
+JobOutcome run_job(const Job& job, const Graph& graph, const Observer& observer,
+                   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now());
 
 }  // namespace entrain

@@ -5,14 +5,14 @@
 #include <utility>
 
 #include "backend/cuda_library.h"
-#include "graph/stored.h"
-#include "graph/thinning.h"
 #include "job/budget/budget.h"
 #include "job/budget/device_bound.h"
 #include "job/budget/long_run.h"
 #include "job/budget/time_estimate.h"
 #include "job/methods.h"
 #include "job/run/run_key.h"
+#include "method/stored.h"
+#include "method/thinned_core.h"
 
 namespace entrain {
 namespace {

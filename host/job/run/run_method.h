@@ -6,7 +6,7 @@
 
 #include "backend/choice.h"
 #include "graph/graph_data.h"
-#include "graph/prepared_run.h"
+#include "method/prepared_run.h"
 
 namespace entrain {
 

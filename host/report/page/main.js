@@ -54,9 +54,8 @@ function drawSizes(level) {
   }
   const bars = (key) => bins.map((bin) => {
     const range = bin.low === bin.high ? whole(bin.low) : `${whole(bin.low)}–${whole(bin.high)}`;
-    const label = bins.length <= 5 || bin.low === bin.high ? range : `${whole(bin.low)}+`;
     return {
-      label,
+      label: range,
       value: bin[key],
       text: `Size ${range}: ${counted(bin.clusters, "cluster")}, ${counted(bin.nodes, "node")}`
     };

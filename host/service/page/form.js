@@ -1,10 +1,13 @@
 // The form for a new job. Its fields are the options that /openapi.json lists.
 const MAIN_OPTIONS = ["method", "resolution", "clusters", "inflation"];
+// In place of labels, whose names a spreadsheet would take for formulas. The server converts them on the way.
+const USUAL_FORMAT = "csv";
 const form = byId("new-job");
 let optionSchemas = {};
 
 function control(name, schema) {
   if (schema.type === "boolean") return element("input", { name, type: "checkbox" });
+  if (schema["x-upload"]) return element("select", { name, className: "upload" });
   if (!schema.enum) return element("input", { name, placeholder: schema.default ?? "", autocomplete: "off" });
   const choices = schema.default === undefined ? ["", ...schema.enum] : schema.enum;
   const options = choices.map((choice) => new Option(choice, choice, false, choice === schema.default));
@@ -14,6 +17,7 @@ function control(name, schema) {
 function buildForm(api) {
   const { graph, quiet, ...schemas } = api.components.schemas.JobRequest.properties;
   optionSchemas = schemas;
+  schemas.output_format.default = USUAL_FORMAT;
   const main = [];
   const groups = {};
   for (const [name, schema] of Object.entries(schemas)) {
@@ -32,6 +36,7 @@ function buildForm(api) {
 
 function showOptionsOfMethod() {
   const method = form.elements.namedItem("method").value;
+  byId("purpose").textContent = optionSchemas.method["x-purposes"][method] ?? "";
   for (const [name, schema] of Object.entries(optionSchemas)) {
     form.elements.namedItem(name).parentElement.hidden = schema["x-methods"]?.includes(method) === false;
   }
@@ -54,6 +59,10 @@ function chosenOptions() {
 async function listGraphs(selected) {
   const { graphs } = await callForJson("v1/graphs?limit=500");
   byId("graph").replaceChildren(...graphs.map(({ id, name }) => new Option(name, id, false, id === selected)));
+  for (const select of form.querySelectorAll(".upload")) {
+    const files = graphs.map(({ id, name }) => new Option(name, id, false, id === select.value));
+    select.replaceChildren(new Option("", ""), ...files);
+  }
   byId("run").disabled = byId("delete-graph").disabled = graphs.length === 0;
 }
 

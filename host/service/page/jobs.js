@@ -11,8 +11,18 @@ const chosenId = () => location.hash.match(/^#([0-9a-f]{32})$/)?.[1];
 const isActive = (job) => job.state === "queued" || job.state === "running";
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
-function settingsOf({ method, options: { method: named, ...rest } }) {
-  return [method, ...Object.entries(rest).map(([name, value]) => `${name.replaceAll("_", " ")} ${value}`)].join(", ");
+const nameOf = (job) => job.name ?? job.graph_name;
+const dateOf = (time) => new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+
+function durationOf(seconds) {
+  const units = [[86400, "day"], [3600, "hour"], [60, "minute"]];
+  const [size, unit] = units.find(([size]) => seconds >= 2 * size) ?? [1, "second"];
+  return counted(Math.round(seconds / size), unit);
+}
+
+function settingsOf({ method, options: { method: named, name, ...rest } }) {
+  const setting = ([key, value]) => key.replaceAll("_", " ") + (optionSchemas[key]?.["x-upload"] ? "" : ` ${value}`);
+  return [method, ...Object.entries(rest).map(setting)].join(", ");
 }
 
 function statusOf({ state, progress, summary, place_in_queue: place }) {
@@ -22,7 +32,19 @@ function statusOf({ state, progress, summary, place_in_queue: place }) {
     return `Running: ${phase}${iteration ? `, iteration ${iteration}` : ""}${detail ? `: ${detail}` : ""}`;
   }
   if (state !== "done") return state[0].toUpperCase() + state.slice(1);
-  return `${counted(summary.clusters, "cluster")} of ${counted(summary.nodes, "node")} in ${summary.seconds.toFixed(2)}\u00a0s`;
+  const scores = { ami: "AMI", ari: "ARI", accuracy: "accuracy" };
+  return [
+    `${counted(summary.clusters, "cluster")} of ${counted(summary.nodes, "node")} in ${summary.seconds.toFixed(2)}\u00a0s`,
+    ...Object.keys(scores).filter((key) => key in summary).map((key) => `${scores[key]} ${summary[key].toFixed(3)}`),
+  ].join(", ");
+}
+
+function timesOf({ created, finished, progress }) {
+  const times = [`Submitted ${dateOf(created)}`];
+  if (finished) times.push(`ended ${dateOf(finished)}`);
+  if (progress) times.push(`running for ${durationOf(progress.seconds)}`);
+  if (progress?.seconds_left >= 1) times.push(`roughly ${durationOf(progress.seconds_left)} left`);
+  return times.join(" · ");
 }
 
 function showList({ jobs, next }) {
@@ -38,9 +60,9 @@ function showList({ jobs, next }) {
     element(
       "button",
       { onclick: () => (location.hash = job.id), ariaCurrent: String(job.id === chosenId()) },
-      element("span", {}, job.graph_name),
+      element("span", {}, nameOf(job)),
       element("span", { className: job.state }, job.state),
-      element("small", {}, settingsOf(job)),
+      element("small", {}, `${dateOf(job.created)} · ${settingsOf(job)}`),
     );
   byId("jobs").replaceChildren(...jobs.map((job) => element("li", {}, entry(job))));
 }
@@ -60,13 +82,18 @@ function showJob(job) {
   byId("job-view").hidden = job === null;
   if (job === null) return;
   byId("job-status").textContent = statusOf(job);
+  byId("job-times").textContent = timesOf(job);
   if (before?.id === job.id && before.state === job.state) return;
-  byId("job-title").textContent = `${job.graph_name} · ${settingsOf(job)}`;
+  byId("job-title").textContent = [job.name, job.graph_name, settingsOf(job)].filter(Boolean).join(" · ");
   byId("job-error").textContent = job.error ?? "";
   byId("warnings").replaceChildren(...job.warnings.map((warning) => element("li", {}, warning)));
   byId("working").hidden = byId("cancel").hidden = !isActive(job);
   byId("delete-job").hidden = isActive(job);
   byId("download").hidden = byId("save-report").hidden = job.state !== "done";
+  byId("retry").hidden = isActive(job) || job.state === "done";
+  const { option, preferred, values = [] } = job.summary?.sweep ?? {};
+  byId("value").replaceChildren(...values.map((value) => new Option(`${option} ${value}`, value, false, value === preferred)));
+  byId("value").hidden = values.length < 2;
   byId("report").replaceChildren();
   if (job.state === "done") showReport(job).catch((error) => (byId("job-error").textContent = error.message));
 }
@@ -108,8 +135,14 @@ async function start() {
   document.querySelector("main").hidden = false;
 }
 
-async function save(part) {
-  const stem = shown.graph_name.replace(/(\.[^.]+)?(\.gz|\.zst)?$/, "");
+function saveResult() {
+  const query = new URLSearchParams(shown.options.output_format ? {} : { format: USUAL_FORMAT });
+  if (!byId("value").hidden) query.set("value", byId("value").value);
+  return save(`result?${query}`, query.has("value") ? `-${query.get("value")}` : "");
+}
+
+async function save(part, mark = "") {
+  const stem = shown.graph_name.replace(/(\.[^.]+)?(\.gz|\.zst|\.xz|\.bz2)?$/, "") + mark;
   const response = await call(`v1/jobs/${shown.id}/${part}`);
   const ending = response.headers.get("Content-Disposition")?.match(/"(.*)"/)[1] ?? "report.html";
   const href = URL.createObjectURL(new Blob([await response.blob()], { type: "application/octet-stream" }));
@@ -117,7 +150,8 @@ async function save(part) {
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 }
 
-byId("download").onclick = reporting("job-error", () => save("result"));
+byId("download").onclick = reporting("job-error", saveResult);
+byId("retry").onclick = reporting("job-error", () => call(`v1/jobs/${shown.id}/retry`, "POST").finally(refresh));
 byId("save-report").onclick = reporting("job-error", () => save("report"));
 byId("cancel").onclick = reporting("job-error", () => call(`v1/jobs/${shown.id}/cancel`, "POST").finally(refresh));
 byId("delete-job").onclick = reporting("job-error", async () => {
