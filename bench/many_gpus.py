@@ -40,7 +40,7 @@ def sharing(names: Sequence[str], _threads: int) -> None:
     """the bus traffic and the balance of MCL past one GPU's memory, and on several"""
 
     def rows() -> Iterator[list[object]]:
-        for name in names or ["families-3000", "krogan2006_core.txt", "social-1000"]:
+        for name in names or ["collins2007.txt.gz", "families-3000"]:
             graph = graph_file(name)
             expected, free = _counted(graph, 1)
             entries = sum(json.loads(expected)["trace"]["entries"])

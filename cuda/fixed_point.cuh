@@ -43,7 +43,4 @@ struct ExactProducts {
   }
 };
 
-// In either arithmetic, every product with such a factor is 0.
-__device__ inline bool is_negligible(float factor) { return factor * kOne < 0.25F; }
-
 }  // namespace entrain::gpu

@@ -43,14 +43,10 @@ class GpuLane final : public Lane {
 
   float advance(ColumnBatch& batch, float inflation) override {
     if (batch.first <= std::exchange(last_first_, batch.first)) stepper_.count_step();
-    DeviceMatrix sources;
-    sources.columns = {device_, batch.columns.spans};
-    sources.entries = {device_, batch.columns.entries};
-    if (!batch.is_arranged) stepper_.arrange(sources);
-    const FlowStep step = stepper_.advance_range(sources, {device_, batch.sources}, columns_, batch.first, batch.count,
-                                                 {.inflation = inflation, .pruning = pruning_});
+    DeviceMatrix range;
+    const FlowStep step = stepper_.advance_range(batch, columns_, {.inflation = inflation, .pruning = pruning_}, range);
     batch.columns = {};
-    batch.columns = {sources.columns.download(), sources.entries.download()};
+    batch.columns = {range.columns.download(), range.entries.download()};
     return step.chaos;
   }
 

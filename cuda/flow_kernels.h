@@ -47,6 +47,9 @@ inline constexpr unsigned kPanelWidth = 4;
 inline constexpr std::uint32_t kWarpTableWords = 768;
 inline constexpr std::uint32_t kSmallTableWords = 6144;
 
+// In either arithmetic of fixed_point.cuh, every product with such a factor is 0.
+constexpr bool is_negligible(float factor) { return factor < 0x1p-33F; }
+
 // A column that the host may check. The greatest of a queue's is taken, so `draw` decides.
 struct Sample {
   static constexpr unsigned kProductBits = 21;  // checking a larger column would hold the device up

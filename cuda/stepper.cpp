@@ -52,27 +52,27 @@ FlowStep Stepper::advance(DeviceMatrix& flow, MatrixView right, const ColumnRule
   return replace_by_product(flow);
 }
 
-void Stepper::arrange(DeviceMatrix& sources) {
-  step_.first = 0;
-  step_.count = sources.columns.size();
-  Buffer<Entry> arranged(device_, sources.entries.size());
-  arrange_columns(device_, step_, sources.view(), arranged.data(), faint_mass_.value_or(0), false);
-  sources.entries = std::move(arranged);
-}
-
-FlowStep Stepper::advance_range(DeviceMatrix& sources, Buffer<NodeId> names, const Buffer<ColumnSpan>& columns,
-                                NodeId first, NodeId count, const ColumnRule& rule) {
-  step_.first = first;
-  step_.count = count;
-  step_.left = step_.right = {columns.data(), sources.entries.data()};
+FlowStep Stepper::advance_range(const ColumnBatch& batch, const Buffer<ColumnSpan>& columns, const ColumnRule& rule,
+                                DeviceMatrix& flow) {
+  flow.columns = {device_, batch.columns.spans};
+  flow.entries = {device_, batch.columns.entries};
+  if (!batch.is_arranged) {
+    step_.first = 0;
+    step_.count = flow.columns.size();
+    Buffer<Entry> arranged(device_, flow.entries.size());
+    arrange_columns(device_, step_, flow.view(), arranged.data(), faint_mass_.value_or(0), false);
+    flow.entries = std::move(arranged);
+  }
+  step_.first = batch.first;
+  step_.count = batch.count;
+  step_.left = step_.right = {columns.data(), flow.entries.data()};
   step_.rule = rule;
-  place_columns(device_, step_, sources.view(), names);
-  names = {};
-  sources.columns = {};
-  return replace_by_product(sources);
+  place_columns(device_, step_, flow.view(), Buffer<NodeId>(device_, batch.sources));
+  flow.columns = {};
+  return replace_by_product(flow, batch.is_arranged ? &batch : nullptr);
 }
 
-FlowStep Stepper::replace_by_product(DeviceMatrix& flow) {
+FlowStep Stepper::replace_by_product(DeviceMatrix& flow, const ColumnBatch* on_host) {
   DeviceMatrix next;
   next.first = step_.first;
   next.columns = {device_, step_.count};
@@ -81,7 +81,9 @@ FlowStep Stepper::replace_by_product(DeviceMatrix& flow) {
     const Plans plans(device_, step_);
     counters = compute(next, flow.entries.bytes(), 0);
     if (counters.entries > next.entries.size()) counters = compute(next, flow.entries.bytes(), counters.entries);
-    verify_samples(counters);
+    verify_samples(counters, [&](Sample sample) {
+      return on_host == nullptr ? is_plausible(sample) : is_plausible(sample, *on_host, next);
+    });
   }
   // The old matrix makes room for the copy that trims the new one, and then there is no way back.
   if (faint_mass_) device_.require_free(counters.entries * sizeof(Entry), flow.entries.bytes());
@@ -136,7 +138,7 @@ void Stepper::settle(DeviceMatrix& flow, std::uint64_t entries, bool drops_negli
 }
 
 // These kernels meet hardware that they were never tried on. Each queue is checked when first used, and then in turn.
-void Stepper::verify_samples(const StepCounters& counters) {
+void Stepper::verify_samples(const StepCounters& counters, const std::function<bool(Sample)>& is_right) {
   std::vector<int> queues;
   for (int queue = 0; queue < kQueueCount; ++queue) {
     if (counters.samples[queue].packed != 0) queues.push_back(queue);
@@ -145,7 +147,7 @@ void Stepper::verify_samples(const StepCounters& counters) {
   for (const int queue : queues) {
     if (last_checks_[queue] != 0 && std::ranges::max(last_checks_) == step_.number) return;
     last_checks_[queue] = step_.number;
-    if (is_plausible(counters.samples[queue])) continue;
+    if (is_right(counters.samples[queue])) continue;
     throw DeviceError(
         fmt::format("the GPU failed its check: a column of step {} differs from the CPU's", step_.number));
   }
@@ -165,6 +167,29 @@ bool Stepper::is_plausible(Sample sample) {
   const ColumnRule& rule = step_.rule;
   return rule.regularised ? check_.is_plausible(products, result, rule.regularisation)
                           : check_.is_plausible(products, result, rule.pruning, rule.inflation);
+}
+
+// The host has the sources, so the products need not cross the bus.
+bool Stepper::is_plausible(Sample sample, const ColumnBatch& batch, const DeviceMatrix& next) {
+  const auto span_of = [&](NodeId column) {
+    return batch.columns.spans[std::ranges::lower_bound(batch.sources, column) - batch.sources.begin()];
+  };
+  reference::Column products;
+  const ColumnSpan factors = span_of(sample.column());
+  for (std::uint32_t at = 0; at < factors.length; ++at) {
+    const Entry hop = batch.columns.entries[factors.start + at];
+    if (is_negligible(hop.value)) continue;
+    const ColumnSpan source = span_of(hop.row);
+    const std::uint32_t count = at < factors.strong ? source.length : source.strong;
+    for (const Entry& entry : std::span(batch.columns.entries).subspan(source.start, count))
+      products.push_back({entry.row, entry.value * hop.value});
+  }
+  const ColumnSpan found = next.columns.download_at(sample.column() - batch.first);
+  if (found.start + found.length > next.entries.size()) return false;
+  reference::Column result;
+  for (const Entry& entry : next.entries.download(found.start, found.length))
+    result.push_back({entry.row, entry.value});
+  return check_.is_plausible(products, result, step_.rule.pruning, step_.rule.inflation);
 }
 
 }  // namespace entrain::gpu

@@ -29,22 +29,20 @@ class Stepper {
   // flow becomes flow x right. The host sees a few counters and a sampled column. After DeviceFull, flow is unchanged.
   FlowStep advance(DeviceMatrix& flow, MatrixView right, const ColumnRule& rule);
 
-  // For columns that no step has left arranged.
-  void arrange(DeviceMatrix& sources);
-
-  // `sources` lists the columns `names` of a matrix, and becomes a range of its square. `columns` has room for a span
-  // of each column of the matrix.
-  FlowStep advance_range(DeviceMatrix& sources, Buffer<NodeId> names, const Buffer<ColumnSpan>& columns, NodeId first,
-                         NodeId count, const ColumnRule& rule);
+  // `flow` becomes the batch's range of the square of a matrix. `columns` has room for a span of each column of the
+  // matrix.
+  FlowStep advance_range(const ColumnBatch& batch, const Buffer<ColumnSpan>& columns, const ColumnRule& rule,
+                         DeviceMatrix& flow);
 
  private:
   struct Plans;
 
-  FlowStep replace_by_product(DeviceMatrix& flow);
+  FlowStep replace_by_product(DeviceMatrix& flow, const ColumnBatch* on_host = nullptr);
   StepCounters compute(DeviceMatrix& next, std::uint64_t old_bytes, std::uint64_t capacity);
   void settle(DeviceMatrix& flow, std::uint64_t entries, bool drops_negligible);
-  void verify_samples(const StepCounters& counters);
+  void verify_samples(const StepCounters& counters, const std::function<bool(Sample)>& is_right);
   bool is_plausible(Sample sample);
+  bool is_plausible(Sample sample, const ColumnBatch& batch, const DeviceMatrix& next);
 
   Device& device_;
   WideColumns wide_;

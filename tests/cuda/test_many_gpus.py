@@ -1,6 +1,7 @@
 """MCL past a GPU's memory, and on several GPUs."""
 
 import json
+import random
 
 import pytest
 
@@ -23,19 +24,26 @@ def run(entrain, tmp_path):
     return on_emulator
 
 
-def test_a_quarter_of_the_memory_and_several_gpus_give_the_same_bytes(run, generated):
-    options = [generated("families", 1000), "-I", 3, "--select", 60, "--recover", 60]
+def test_a_quarter_of_the_memory_and_several_gpus_give_the_same_bytes(run, tmp_path):
+    """As in a large graph, each family is small beside a GPU's share."""
+    rng = random.Random(1)
+    sizes = [rng.randint(20, 90) for _ in range(30)]
+    pairs = [(at, a, rng.randrange(size)) for at, size in enumerate(sizes) for a in range(size) for _ in range(5)]
+    (tmp_path / "g").write_text("".join(f"{at}.{a}\t{at}.{b}\t{rng.randint(60, 99)}\n" for at, a, b in pairs))
+    options = ["g", "-I", 1.6, "--max-iterations", 5]
     expected, free = run(*options)
-    crossings = 3 * 8 * sum(json.loads(expected)["trace"]["entries"])
-    found, tight = run(*options, "--device-memory", free["peak_bytes"] // 4)
+    entries = json.loads(expected)["trace"]["entries"]
+    crossings = 3 * 8 * sum(entries)
+    budget = min(free["peak_bytes"] // 4, 15 * max(entries))  # too little for two matrices
+    found, tight = run(*options, "--device-memory", budget)
     assert found == expected
-    assert tight["peak_bytes"] <= free["peak_bytes"] // 4
+    assert tight["peak_bytes"] <= budget
     found, shared = run(*options, "--device", "all", devices=3, seed=2)
     assert found == expected
     work = [device["warp_instructions"] for device in shared["devices"]]
     assert len(work) == 3 and max(work) <= 1.2 * sum(work) / 3
     for report in tight, shared:
-        assert report["bytes_to_device"] + report["bytes_to_host"] <= crossings
+        assert 2 * free["bytes_to_device"] < report["bytes_to_device"] <= crossings - report["bytes_to_host"]
 
 
 @pytest.mark.parametrize("expansion", ["auto", "cusparse"])

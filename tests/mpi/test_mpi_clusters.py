@@ -138,7 +138,7 @@ def test_standard_input_progress_and_summary(entrain, on_ranks, karate, tmp_path
 def test_no_rank_holds_the_whole_graph(on_ranks, karate, tmp_path):
     """Cliques stay whole to the last step, so this covers the read-out as well as the reading."""
     pairs = [f"{{0}}.{a}\t{{0}}.{b}\n" for a, b in itertools.combinations(range(40), 2)]
-    (tmp_path / "g.abc").write_text("".join("".join(pairs).format(clique) for clique in range(3000)))
+    (tmp_path / "g.abc").write_text("".join("".join(pairs).format(clique) for clique in range(6000)))
 
     def peaks(ranks, graph):
         on_ranks(ranks, graph, "-o", "out", "--summary", "s.json")

@@ -171,7 +171,8 @@ def test_every_route_answers_as_openapi_says(server, karate):
     openapi_spec_validator.validate(api)
     for method, path, about in operations(api):
         graph = server.upload(karate.read_bytes())
-        job = server.finish(server.submit(graph))["id"]
+        options = {"format": "gml"} if path.endswith("retry") else {"complexes": graph}
+        job = server.finish(server.submit(graph, **options))["id"]
         if path.endswith("cancel"):
             about["responses"].pop("200")  # the job is over
         body = json.dumps({"graph": graph}).encode() if "requestBody" in about else None

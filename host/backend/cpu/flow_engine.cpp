@@ -32,6 +32,7 @@ class ThreadWorker final : public PanelWorker {
     return threads_.threads() * ((has_working_space_ ? 0 : thread_bytes(size_)) + (4 << 20));
   }
 
+  Overheads overheads() const override { return {24, 2000}; }
   void rest() override {
     packers_ = PerWorker<PanelPacker>(threads_);
     steps_ = PerWorker<PanelStep>(threads_);

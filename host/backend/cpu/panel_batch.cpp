@@ -101,11 +101,9 @@ std::vector<PanelRequest> PanelNeeds::requests() const {
   return requests;
 }
 
-std::uint64_t products_of(const Panel& panel, const PanelMatrix& flow) {
-  // In products of own entries: a shared row serves sixteen columns at once, and each entry is pruned and packed.
+std::uint64_t products_of(const Panel& panel, const PanelMatrix& flow, Overheads overheads) {
+  // In products of own entries: a shared row serves sixteen columns at once.
   constexpr std::uint64_t kSharedCost = 4;
-  constexpr std::uint64_t kEntryCost = 24;
-  constexpr std::uint64_t kPanelCost = 2000;
   const auto products = [&](const Entries& factors, std::size_t strong) {
     const std::size_t stride = factors.count / 16 + 1;
     std::uint64_t sum = 0;
@@ -117,7 +115,7 @@ std::uint64_t products_of(const Panel& panel, const PanelMatrix& flow) {
     }
     return sum * stride;
   };
-  std::uint64_t sum = kPanelCost + kEntryCost * panel.entries();
+  std::uint64_t sum = overheads.panel + overheads.entry * panel.entries();
   sum += kSharedCost * products(panel.shared(0), panel.strong_shared_count());
   for (std::size_t lane = 0; lane < kLanes; ++lane) sum += products(panel.own(lane), panel.strong_own_count(lane));
   return sum;

@@ -39,8 +39,14 @@ class PanelNeeds {
   std::vector<std::size_t> marks_;  // where each panel's changes start
 };
 
+// Beside its products, what an engine spends on each entry and each panel, counted in products.
+struct Overheads {
+  std::uint64_t entry;
+  std::uint64_t panel;
+};
+
 // About what a panel's product costs, from a sample of its rows. Only the counts of `flow` are read.
-std::uint64_t products_of(const Panel& panel, const PanelMatrix& flow);
+std::uint64_t products_of(const Panel& panel, const PanelMatrix& flow, Overheads overheads);
 
 // Brings the parts from their owners, in ascending order, and calls take(index, part) for each. The parts lie in the
 // parcels that are returned. Every peer must call it.

@@ -139,8 +139,9 @@ void PanelFlow::rebalance() {
                     [&](std::size_t begin, std::size_t end, int thread) {
                       for (std::size_t at = first + begin; at < first + end; ++at) {
                         const Panel panel = flow_->whole_panel(at, spaces.get(thread));
-                        work[at] = is_settled(panel, at, states_) ? 200 + panel.entries()
-                                                                  : products_of(panel, flow_->matrix());
+                        work[at] = is_settled(panel, at, states_)
+                                       ? 200 + panel.entries()
+                                       : products_of(panel, flow_->matrix(), worker_->overheads());
                       }
                     });
   });

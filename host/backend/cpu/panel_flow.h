@@ -38,6 +38,7 @@ class PanelWorker {
   virtual const Context& context() const = 0;
   // What to leave it, of that much free memory.
   virtual std::uint64_t headroom(std::uint64_t room) const = 0;
+  virtual Overheads overheads() const = 0;
   // Frees its working space until it is next needed.
   virtual void rest() = 0;
 

@@ -46,6 +46,7 @@ class LaneRun {
       const std::size_t count = begin_ < end_ ? plan(needs, most, room) : take(needs, most, room);
       if (count == 0) return;
       gather(needs, count, batch);
+      entries_sent_ += batch.columns.entries.size();
       try {
         keep(batch, lane.advance(batch, task_.inflation), count, thread);
         most = std::max(most, 2 * count);
@@ -56,6 +57,8 @@ class LaneRun {
       }
     }
   }
+
+  std::uint64_t entries_sent() const { return entries_sent_; }
 
  private:
   std::size_t take(cpu::PanelNeeds& needs, std::size_t most, std::uint64_t room) {
@@ -150,6 +153,7 @@ class LaneRun {
   UntakenPanels& untaken_;
   std::size_t begin_ = 0;  // of those taken and not finished
   std::size_t end_ = 0;
+  std::uint64_t entries_sent_ = 0;
   double growth_ = 4;  // of a column's entries, as the last batch had it
 };
 
@@ -164,6 +168,8 @@ class LaneWorker final : public cpu::PanelWorker {
 
   const Context& context() const override { return threads_; }
   std::uint64_t headroom(std::uint64_t room) const override { return room / 4; }
+  // Fitted to counts of warp instructions.
+  cpu::Overheads overheads() const override { return {260, 60000}; }
   void rest() override { lanes_.clear(); }
 
   Panel pack(const std::array<cpu::Entries, kLanes>& columns, int /*thread*/, Arena& arena) override {
@@ -176,8 +182,9 @@ class LaneWorker final : public cpu::PanelWorker {
 
   void compute(const cpu::PanelTask& task) override {
     std::vector<std::uint64_t> work(task.end - task.begin);
-    parallel_for(threads_, work.size(), 64,
-                 [&](std::size_t at) { work[at] = products_of(task.flow.panels[task.begin + at], task.flow); });
+    parallel_for(threads_, work.size(), 64, [&](std::size_t at) {
+      work[at] = products_of(task.flow.panels[task.begin + at], task.flow, overheads());
+    });
     const Shares shares = Shares::balanced(work, gpus_.size());
     std::deque<UntakenPanels> untaken;
     std::vector<LaneRun> runs;
@@ -193,6 +200,10 @@ class LaneWorker final : public cpu::PanelWorker {
       rest();
       finish(runs);
     }
+    // Where batches send the same sources over and over, twice the room saves more than a second lane hides.
+    std::uint64_t sent = 0;
+    for (const LaneRun& run : runs) sent += run.entries_sent();
+    if (sent > (1 + gpus_.size()) * task.flow.entries && std::exchange(lanes_per_gpu_, 1) > 1) rest();
   }
 
  private:
