@@ -4,7 +4,8 @@ find_library(MICROHTTPD_LIBRARY microhttpd REQUIRED) # loaded at run time; see h
 
 file(GLOB front_end_sources CONFIGURE_DEPENDS batch/*.cpp service/*.cpp)
 target_sources(entrain_command PRIVATE ${front_end_sources})
-target_link_libraries(entrain_command PRIVATE SQLite::SQLite3 ${CMAKE_DL_LIBS})
+target_include_directories(entrain_command SYSTEM PRIVATE ${SQLite3_INCLUDE_DIRS})
+target_link_libraries(entrain_command PRIVATE ${SQLite3_LIBRARIES} ${CMAKE_DL_LIBS})
 # None of this is hot, and the JSON library is slow to compile at -O3. A file with options of its own joins no group.
 if(NOT CMAKE_UNITY_BUILD)
   set_source_files_properties(${front_end_sources} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)

@@ -51,6 +51,8 @@ def test_auto_goes_by_the_method_and_the_threads(entrain, worth_a_gpu, summary):
     ids=str,
 )
 def test_auto_says_why_it_passes_over_a_gpu(entrain, worth_a_gpu, summary, settings, remedy):
+    if remedy == "--device-memory":
+        worth_a_gpu += ["-m", "ocr"]  # MCL would stream through
     done = entrain(*worth_a_gpu, env=emulator(races=0) | settings)
     assert done.stdout == entrain(*worth_a_gpu, "--backend", "cpu", "--summary", "other").stdout
     assert summary()["backend"] == "cpu"

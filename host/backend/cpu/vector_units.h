@@ -10,6 +10,7 @@
 // The kernels keep vectors in arrays, which needs a size known at compile time; and SSE has no fused multiply-add.
 #define HWY_DISABLED_TARGETS \
   (HWY_SSSE3 | HWY_SSE4 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#define HWY_IS_DEBUG_BUILD 0  // its assertions would need that library
 
 namespace entrain::cpu {
 
