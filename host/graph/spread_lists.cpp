@@ -3,6 +3,19 @@
 #include <cstring>
 
 namespace entrain {
+namespace {
+
+Csr room_for_lists(std::span<const NodeId> degrees, std::span<const int> owners, int owner, bool has_weights) {
+  Csr lists;
+  lists.offsets.resize(degrees.size() + 1);
+  for (NodeId node = 0; node < degrees.size(); ++node)
+    lists.offsets[node + 1] = lists.offsets[node] + (owners[node] == owner ? degrees[node] : 0);
+  lists.targets.resize(lists.entries());
+  lists.weights.resize(has_weights ? lists.entries() : 0);
+  return lists;
+}
+
+}  // namespace
 
 Array<NodeId> spread_degrees(std::span<const std::uint64_t> offsets, const Peers& peers) {
   Array<NodeId> degrees(offsets.size() - 1);
@@ -19,13 +32,7 @@ Csr moved_lists(const ListsView& lists, std::span<const int> owners, const Peers
   const auto words_of = [&](NodeId node) { return 1 + (has_weights ? 2 : 1) * std::uint64_t{degrees[node]}; };
   const auto is_held = [&](NodeId node) { return lists.offsets[node + 1] > lists.offsets[node]; };
   Csr moved;
-  peers.together([&] {
-    moved.offsets.resize(lists.offsets.size());
-    for (NodeId node = 0; node < degrees.size(); ++node)
-      moved.offsets[node + 1] = moved.offsets[node] + (owners[node] == peers.rank() ? degrees[node] : 0);
-    moved.targets.resize(moved.entries());
-    moved.weights.resize(has_weights ? moved.entries() : 0);
-  });
+  peers.together([&] { moved = room_for_lists(degrees, owners, peers.rank(), has_weights); });
   for (NodeId begin = 0, end = 0; peers.any(begin < degrees.size()); begin = end) {
     std::vector<std::uint64_t> sizes(peers.count());
     for (std::uint64_t words = 0; end < degrees.size() && words < kWordsPerRound; ++end) {

@@ -21,7 +21,8 @@ class NpzMatrix {
   NpzMatrix(TextSource& source, NpyArchive& archive, const GraphBuilder& builder) : source_(source) {
     // Collections of graphs for learning keep the adjacency beside other matrices.
     std::string prefix;
-    for (const std::string other : {"adj_", "adj_matrix."}) prefix = archive.has(other + "indptr") ? other : prefix;
+    if (archive.has("adj_indptr")) prefix = "adj_";
+    if (archive.has("adj_matrix.indptr")) prefix = "adj_matrix.";
     const NpyArray shape = archive.array(prefix + "shape");
     format_ = archive.has(prefix + "format") ? archive.array(prefix + "format").text() : "csr";
     if (format_ != "csr" && format_ != "csc" && format_ != "coo")

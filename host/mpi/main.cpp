@@ -3,7 +3,7 @@
 
 #include <exception>
 
-#include "io/output_file.h"
+#include "front/log.h"
 #include "mpi/arguments.h"
 #include "mpi/spread_job.h"
 
@@ -39,11 +39,15 @@ int main(int argc, char** argv) {
     arguments = entrain::mpi::parse_arguments(std::span(argv, argc));
     // Without MPI, which a login node may not be able to start.
     if (!arguments.answer.empty()) {
-      (entrain::OutputFile("-") << arguments.answer).commit();
+      entrain::print(arguments.answer);
       return 0;
     }
   } catch (...) {
     bad_arguments = std::current_exception();
   }
-  return entrain::mpi::run_on_ranks(arguments.job, bad_arguments);
+  try {
+    return entrain::mpi::run_on_ranks(arguments.job, bad_arguments);
+  } catch (...) {
+    return entrain::report_failure(entrain::current_failure());  // MPI or PETSc could not start
+  }
 }

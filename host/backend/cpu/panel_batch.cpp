@@ -76,10 +76,8 @@ std::uint64_t PanelNeeds::add(std::size_t index, const Panel& panel, const Cost&
 
   // A source's first record has what it was before this panel.
   std::ranges::stable_sort(std::span(undo_).subspan(mark), {}, &PanelRequest::index);
-  undo_.erase(
-      std::ranges::unique(undo_.begin() + static_cast<std::ptrdiff_t>(mark), undo_.end(), {}, &PanelRequest::index)
-          .begin(),
-      undo_.end());
+  const auto is_same = [](const PanelRequest& one, const PanelRequest& other) { return one.index == other.index; };
+  undo_.erase(std::unique(undo_.begin() + static_cast<std::ptrdiff_t>(mark), undo_.end(), is_same), undo_.end());
   std::uint64_t more = 0;
   for (const PanelRequest& before : std::span(undo_).subspan(mark))
     more += cost(before.index, parts_[before.index]) - (before.part.lanes == 0 ? 0 : cost(before.index, before.part));
