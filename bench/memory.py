@@ -50,7 +50,7 @@ def budget(names: Sequence[str], threads: int) -> None:
         return [name, *sizes, *times, "yes" if held.output == free.output else "NO"]
 
     header = ["graph", "free MB", "budget", "peak under it", "free s", "s under it", "ratio", "same bytes"]
-    print_table(header, map(row, names or ["families-1000000", "social-100000"]))
+    print_table(header, map(row, names or ["com-dblp.ungraph.txt.gz", "families-100000"]))
 
 
 def checkpoints(names: Sequence[str], threads: int) -> None:

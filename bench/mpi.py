@@ -49,7 +49,7 @@ def speed(names: Sequence[str], threads: int) -> None:
     """entrain-mpi beside entrain on as many cores, and its clusters on 1 to 8 ranks"""
 
     def rows() -> Iterator[list[object]]:
-        for name in names or ["blast_5species_evalue.abc.gz", "coauthor_physics.edges.gz", "families-100000"]:
+        for name in names or ["blast_5species_evalue.abc.gz", "coauthor_physics", "families-100000"]:
             graph = graph_file(name)
             pairs = [(_alone(graph, threads), _on_ranks(graph, threads)[0]) for _ in range(3)]
             alone, spread = (statistics.median(run.seconds for run in runs) for runs in zip(*pairs, strict=True))

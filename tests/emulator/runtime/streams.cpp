@@ -14,7 +14,8 @@ bool waits_for(const Stream& later, const Stream& earlier) {
 }  // namespace
 
 Mark Queues::add(std::shared_ptr<const Stream> stream, std::function<void()> run, Mark awaited) {
-  return work_.emplace_back(Mark{std::move(stream), next_number_++}, std::move(run), std::move(awaited)).place;
+  work_.push_back({{std::move(stream), next_number_++}, std::move(run), std::move(awaited)});
+  return work_.back().place;
 }
 
 std::list<Work> Queues::take_through(const Mark& mark) {
