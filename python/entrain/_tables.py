@@ -28,7 +28,7 @@ def pandas_table(frame: Any) -> Table:
 def table_of(source: Any) -> Table | None:
     if "pandas" in sys.modules and isinstance(source, sys.modules["pandas"].DataFrame):
         return pandas_table(source)
-    if isinstance(source, np.ndarray | tuple | list) or not hasattr(source, "columns"):
+    if isinstance(source, np.ndarray | tuple | list) or "columns" not in dir(source):
         return None
     import narwhals
 

@@ -44,7 +44,7 @@ def test_the_table_agrees_with_igraph_and_scikit_learn(entrain, tmp_path):
     graph = igraph.Graph.Read_Ncol(str(path), directed=False)
     rows = json.loads((tmp_path / "all.json").read_text())["sweep"]["runs"]
     before = None
-    for row, line in zip(rows, done.stderr.splitlines()[1:4], strict=True):
+    for row, line in zip(rows, done.stderr.splitlines()[2:5], strict=True):
         found = labels_in((tmp_path / f"{row['inflation']:g}.tsv").read_text())
         labels = [int(found[name]) for name in graph.vs["name"]]
         sizes = igraph.Clustering(labels).sizes()

@@ -52,7 +52,7 @@ def test_auto_goes_by_the_method_and_the_threads(entrain, worth_a_gpu, summary):
 )
 def test_auto_says_why_it_passes_over_a_gpu(entrain, worth_a_gpu, summary, settings, remedy):
     if remedy == "--device-memory":
-        worth_a_gpu += ["-m", "ocr"]  # MCL would stream through
+        worth_a_gpu += ["--device-memory", "64K"]  # MCL streams through a megabyte
     done = entrain(*worth_a_gpu, env=emulator(races=0) | settings)
     assert done.stdout == entrain(*worth_a_gpu, "--backend", "cpu", "--summary", "other").stdout
     assert summary()["backend"] == "cpu"
