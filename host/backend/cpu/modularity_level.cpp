@@ -116,7 +116,11 @@ Array<NodeId> nodes_outside_largest_sets(std::span<const NodeId> roots, std::spa
 }  // namespace
 
 ModularityLevel first_level(const Csr& graph, Weighting weighting, const Context& context, const Peers& peers) {
-  ModularityLevel level{graph.offsets, graph.targets, {}, Array<Units>(graph.size()), {}};
+  // Not in braces: GCC 12's build of those freed memory twice when the budget refused an allocation here.
+  ModularityLevel level;
+  level.offsets = graph.offsets;
+  level.targets = graph.targets;
+  level.volumes = Array<Units>(graph.size());
   bool are_equal = false;
   const WeightScale whole = scale_for(graph, weighting, are_equal, context, peers);
   if (!are_equal) level.own.weights.resize(graph.entries());
@@ -139,8 +143,9 @@ ModularityLevel with_groups_together(const ModularityLevel& level, std::span<con
   const Shares shares = Shares::balanced(arcs, peers.count());
   std::vector<int> owners(level.size());
   for (NodeId node = 0; node < level.size(); ++node) owners[node] = shares.owner_of(labels[node]);
-  ModularityLevel moved{
-      {}, {}, moved_lists({level.offsets, level.targets, level.own.weights}, owners, peers), level.volumes, {}};
+  ModularityLevel moved;
+  moved.own = moved_lists({level.offsets, level.targets, level.own.weights}, owners, peers);
+  moved.volumes = level.volumes;
   moved.offsets = moved.own.offsets;
   moved.targets = moved.own.targets;
   return moved;
