@@ -28,8 +28,7 @@ constexpr std::array<ResultFormat, 5> kResultFormats{{{"labels", "text/tab-separ
                                                       {"graphml", "application/xml", "graphml"},
                                                       {"", "text/plain", "txt"}}};
 
-Response output_of(Call& call, std::string_view file, std::string_view media_type) {
-  const StoredJob job = known_job(call);
+Response output_of(Call& call, const StoredJob& job, std::string_view file, std::string_view media_type) {
   if (job.state != "done") {
     const std::string error = Json::parse(job.outcome).value("error", "");
     throw HttpError(
@@ -43,9 +42,8 @@ Response output_of(Call& call, std::string_view file, std::string_view media_typ
   return response;
 }
 
-std::string result_file(Call& call) {
+std::string result_file(Call& call, const StoredJob& job) {
   if (!call.request.query.contains("value")) return std::string(kResultFile);
-  const StoredJob job = known_job(call);
   const Json sweep = Json::parse(job.outcome).value(Json::json_pointer("/summary/sweep"), Json::object());
   const Json values = sweep.value("values", Json::array());
   const double value = parse_real(call.request.query["value"]).value_or(0);
@@ -54,12 +52,9 @@ std::string result_file(Call& call) {
   throw HttpError(404, "the job has no result at that value; the values of its sweep are " + values.dump());
 }
 
-// In a file with no name.
 Descriptor as_csv(const Descriptor& labels) {
-  std::string name = spill_folder() + "/entrain-XXXXXX";
-  Descriptor csv(mkostemp(name.data(), O_CLOEXEC));
+  Descriptor csv(open_nameless_file());
   if (csv.get() < 0) fail_to("convert the result");
-  unlink(name.c_str());
   std::ifstream rows(path_of(labels));
   std::string text;
   for (std::string row; std::getline(rows, row);) {
@@ -73,30 +68,32 @@ Descriptor as_csv(const Descriptor& labels) {
 }
 
 Response get_result(Call& call) {
-  const Json option = Json::parse(known_job(call).options)["output_format"];
+  const StoredJob job = known_job(call);
+  const Json option = Json::parse(job.options)["output_format"];
   const std::string written = option.is_null() ? Job().output_format : option.get<std::string>();
   const std::string wanted = call.request.query.contains("format") ? call.request.query["format"] : written;
   if (wanted != written && (written != "labels" || wanted != "csv"))
     throw InputError("format can only turn labels into csv; for another, make a job with that output_format");
   const ResultFormat& format =
       *std::ranges::find(kResultFormats.begin(), kResultFormats.end() - 1, wanted, &ResultFormat::name);
-  Response response = output_of(call, result_file(call), format.media_type);
+  Response response = output_of(call, job, result_file(call, job), format.media_type);
   if (wanted != written) response.file = as_csv(response.file);
   response.headers["Content-Disposition"] = fmt::format(R"(attachment; filename="clusters.{}")", format.extension);
   return response;
 }
 
-Response get_summary(Call& call) { return output_of(call, kSummaryFile, "application/json"); }
+Response get_summary(Call& call) { return output_of(call, known_job(call), kSummaryFile, "application/json"); }
 
 Response get_scores(Call& call) {
-  std::map<std::string, std::string> files = files_in(Json::parse(known_job(call).options));
+  const StoredJob job = known_job(call);
+  std::map<std::string, std::string> files = files_in(Json::parse(job.options));
   files.erase("tab");
   if (files.empty()) throw HttpError(404, "the job has no scores; make one with a truth, complexes or annotations");
-  return output_of(call, kScoresFile, "application/json");
+  return output_of(call, job, kScoresFile, "application/json");
 }
 
 Response get_report(Call& call) {
-  Response response = output_of(call, kReportFile, "text/html");
+  Response response = output_of(call, known_job(call), kReportFile, "text/html");
   response.headers["Content-Security-Policy"] = kReportPolicy;
   return response;
 }

@@ -204,8 +204,8 @@ bool Store::start_job(const std::string& id) {
 
 bool Store::finish_job(const std::string& id, const std::string& state, const std::string& outcome) {
   return change(fmt::format("UPDATE jobs SET state = ?, outcome = ?, finished = {} "
-                            "WHERE id = ? AND state IN ('queued', 'running')",
-                            kNow),
+                            "WHERE id = ? AND {}",
+                            kNow, kIsActive),
                 {state, outcome, id});
 }
 

@@ -45,11 +45,15 @@ std::uint64_t spill_room() {
   return statvfs(spill_folder().c_str(), &disk) == 0 ? std::uint64_t{disk.f_bavail} * disk.f_frsize : 0;
 }
 
-SpillFile::SpillFile() : folder_(spill_folder()) {
-  std::string name = folder_ + "/entrain-XXXXXX";
-  descriptor_ = mkostemp(name.data(), O_CLOEXEC);
+int open_nameless_file() {
+  std::string name = spill_folder() + "/entrain-XXXXXX";
+  const int descriptor = mkostemp(name.data(), O_CLOEXEC);
+  if (descriptor >= 0) unlink(name.c_str());
+  return descriptor;
+}
+
+SpillFile::SpillFile() : folder_(spill_folder()), descriptor_(open_nameless_file()) {
   if (descriptor_ < 0) fail();
-  unlink(name.c_str());
 }
 
 SpillFile::~SpillFile() { close(descriptor_); }

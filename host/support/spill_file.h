@@ -40,6 +40,9 @@ class SpillFile {
 // Where temporary files go.
 std::string spill_folder();
 
+// Opens a file there that has no name. Returns -1, with errno set, if it can't.
+int open_nameless_file();
+
 // The free space where they go.
 std::uint64_t spill_room();
 
